@@ -8,7 +8,10 @@ from pathlib import Path
 
 from . import notebooks
 
-PER_CHAPTER_TESTS = ("tests/test_chapters.py", "tests/test_student_notebooks.py")
+PER_CHAPTER_TESTS = (
+    "tests/book_tools/test_chapters.py",
+    "tests/book_tools/test_student_notebooks.py",
+)
 
 
 def steps_for_everything() -> dict[str, list[str]]:

@@ -10,7 +10,7 @@ from scipy.special import zeta
 import agingvoter as av
 
 REFERENCE = json.loads(
-    (Path(__file__).parent / "data" / "reference_values.json").read_text()
+    (Path(__file__).parents[1] / "data" / "reference_values.json").read_text()
 )
 
 

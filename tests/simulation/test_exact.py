@@ -6,14 +6,14 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from exact_chain import ExactChain
 from scipy import special, stats
 
 import agingvoter as av
+from tests.simulation.exact_chain import ExactChain
 
 SIGMAS = 4.5
 REFERENCE = json.loads(
-    (Path(__file__).parent / "data/reference_values.json").read_text()
+    (Path(__file__).parents[1] / "data/reference_values.json").read_text()
 )
 POISSON_METHODS = ["attempts", "events", "auto"]
 ENGINES = [(m, "poisson") for m in POISSON_METHODS] + [("attempts", "sequential")]

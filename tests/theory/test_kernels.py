@@ -12,7 +12,7 @@ from scipy.stats import poisson
 import agingvoter as av
 
 REFERENCE = json.loads(
-    (Path(__file__).parent / "data" / "reference_values.json").read_text()
+    (Path(__file__).parents[1] / "data" / "reference_values.json").read_text()
 )
 KERNELS = [av.survival_kernel, av.activation_kernel]
 

@@ -14,7 +14,7 @@ from scipy.stats import poisson
 import agingvoter as av
 
 REFERENCE = json.loads(
-    (Path(__file__).parent / "data" / "reference_values.json").read_text()
+    (Path(__file__).parents[1] / "data" / "reference_values.json").read_text()
 )
 SOLVERS = [av.mean_field, av.linearized]
 POWER_LAW = av.Rational(0.5, 0, 2)

@@ -22,7 +22,7 @@ from agingvoter.reproduce import ensembles, figures, gaps, series
 from agingvoter.reproduce.folder import Settings, claim
 
 # Written in format 1 by `agingvoter reproduce --figure 3 --n 50 --runs 300 --seed 7`.
-FORMAT_1 = Path(__file__).parent / "data" / "checkpoints-v1"
+FORMAT_1 = Path(__file__).parents[1] / "data" / "checkpoints-v1"
 SMALL = "--figure 3 --n 50 --runs 300 --seed 7"
 
 

@@ -10,7 +10,7 @@ import pytest
 import agingvoter as av
 from agingvoter import paper
 
-BOOK = Path(__file__).parent.parent / "book"
+BOOK = Path(__file__).parents[2] / "book"
 
 
 def simulated_rows(number):

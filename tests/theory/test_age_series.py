@@ -16,7 +16,7 @@ from agingvoter import closed_forms
 from agingvoter.profiles import Profile, Tail
 
 REFERENCE = json.loads(
-    (Path(__file__).parent / "data" / "reference_values.json").read_text()
+    (Path(__file__).parents[1] / "data" / "reference_values.json").read_text()
 )
 quick = settings(derandomize=True, deadline=None, max_examples=60)
 probabilities = st.sampled_from([0, 1e-9, 1 - 1e-9, 1]) | st.floats(0.001, 0.999)
