@@ -20,12 +20,15 @@ from agingvoter.simulation.ensembles import flip_intervals, run_to_consensus, si
 from agingvoter.theory.classify import classify
 from agingvoter.theory.decay_rate import decay_rate
 from agingvoter.theory.fixed_points import fixed_points
-from agingvoter.theory.frozen_fraction import frozen_fraction
+from agingvoter.theory.frozen import frozen_fraction
 from agingvoter.theory.imbalance import imbalance
-from agingvoter.theory.kernels import activation_kernel, survival_kernel
-from agingvoter.theory.linearized import linearized
 from agingvoter.theory.mean_field import mean_field
 from agingvoter.theory.mean_lifetime import mean_lifetime
+from agingvoter.theory.near_absorbing import (
+    activation_kernel,
+    linearized,
+    survival_kernel,
+)
 from agingvoter.theory.steady_ages import steady_ages
 from agingvoter.theory.survival_laplace import survival_laplace
 

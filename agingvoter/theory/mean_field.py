@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from agingvoter import _checks
 from agingvoter.profiles import Profile, checked_profile
 from agingvoter.results import Curve
-from agingvoter.theory.kernels import probabilities
-from agingvoter.theory.ladder import MAX_TIME, Ladder, age_distributions
+from agingvoter.theory.numerics.ladder import MAX_TIME, Ladder, age_distributions
+from agingvoter.theory.numerics.poisson import probabilities
 
 
 def mean_field(

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from agingvoter._ages import oldest_age
 from agingvoter._checks import Floats, fits_in_memory
 from agingvoter.profiles import Profile
-from agingvoter.theory.kernels import probabilities
+from agingvoter.theory.numerics.poisson import probabilities
 
 MAX_TIME = 1e5
 ORDER = 32

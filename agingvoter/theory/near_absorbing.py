@@ -1,14 +1,68 @@
 """The theory linearized about the consensus x = 0."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from agingvoter import _checks
+from agingvoter._checks import Floats
 from agingvoter.profiles import Profile, checked_profile
 from agingvoter.results import Curve
-from agingvoter.theory import kernels, ladder, volterra
+from agingvoter.theory.numerics import ladder, volterra
+from agingvoter.theory.numerics.poisson import (
+    MAX_TIME,
+    PoissonAverage,
+    log_activation,
+    log_survival,
+    probabilities,
+)
+
+
+def survival_kernel(profile: Profile, t: ArrayLike) -> Any:
+    """Return G(t), the memory kernel of the theory near consensus.
+
+    ``G(t) = sum_i exp(-t) t**i / i! * (1 - p_0) ... (1 - p_i)`` is the chance that
+    a lone dissenter survives its first attempt and a time t after it.
+
+    Parameters
+    ----------
+    profile : Profile
+        The probabilities p_i.
+    t : float or array of any shape
+        Times from 0 to 1e7, in any order.
+
+    Returns
+    -------
+    float, or ndarray of the shape of `t`
+        Good to 1e-9, relative, for values above 1e-290.
+    """
+    times = _checks.floats("t", t, 0, MAX_TIME)
+    p = probabilities(checked_profile(profile), times.max(initial=0))
+    return _evaluate(PoissonAverage(log_survival(p)), times)
+
+
+def activation_kernel(profile: Profile, t: ArrayLike) -> Any:
+    """Return L(t), the mean of p_i in a population that has never flipped.
+
+    ``L(t) = sum_i exp(-t) t**i / i! * p_i``.
+
+    Parameters
+    ----------
+    profile : Profile
+        The probabilities p_i.
+    t : float or array of any shape
+        Times from 0 to 1e7, in any order.
+
+    Returns
+    -------
+    float, or ndarray of the shape of `t`
+        Good to 1e-9, relative, for values above 1e-290.
+    """
+    times = _checks.floats("t", t, 0, MAX_TIME)
+    p = probabilities(checked_profile(profile), times.max(initial=0))
+    return _evaluate(PoissonAverage(log_activation(p)), times)
 
 
 def linearized(
@@ -53,7 +107,7 @@ def linearized(
     """
     profile = checked_profile(profile)
     x0 = _checks.probability("x0", x0)
-    t = _checks.increasing_times("times", times, kernels.MAX_TIME)
+    t = _checks.increasing_times("times", times, MAX_TIME)
     ages_at = _checks.increasing_times(
         "ages_at", ages_at, ladder.MAX_TIME, may_be_empty=True
     )
@@ -61,7 +115,7 @@ def linearized(
     end = max(t[-1], 1.0)
     with np.errstate(over="ignore", divide="ignore"):
         ages_up, ages_down = ladder.age_distributions(profile, x0, ages_at, linear=True)
-        solution = volterra.solve(kernels.probabilities(profile, end), end)
+        solution = volterra.solve(probabilities(profile, end), end)
         log_x, log_young = (part(t) for part in solution)
         log_young[log_young - log_x < volterra.LOG_FLOOR + 10] = -np.inf
         x, young = np.exp(np.log(x0) + np.array([log_x, log_young]))
@@ -87,3 +141,9 @@ def linearized(
         ages_up=ages_up,
         ages_down=ages_down,
     )
+
+
+def _evaluate(average: PoissonAverage, times: Floats) -> Any:
+    distinct, places = np.unique(times, return_inverse=True)
+    values = np.minimum(np.exp(average(distinct)), 1)[places].reshape(times.shape)
+    return values if times.ndim else float(values)

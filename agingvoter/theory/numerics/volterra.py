@@ -17,7 +17,11 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 
 from agingvoter._checks import Floats
-from agingvoter.theory.kernels import PoissonAverage, log_activation, log_survival
+from agingvoter.theory.numerics.poisson import (
+    PoissonAverage,
+    log_activation,
+    log_survival,
+)
 
 DEGREE = 16
 POINTS = chebyshev.chebpts2(DEGREE + 1)

@@ -1,62 +1,14 @@
 """The kernels G and L: Poisson averages over the age, summed in logarithms."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from agingvoter import _checks
 from agingvoter._ages import DEPTH, oldest_age
 from agingvoter._checks import Floats
-from agingvoter.profiles import Profile, checked_profile
+from agingvoter.profiles import Profile
 
 MAX_TIME = 1e7
-
-
-def survival_kernel(profile: Profile, t: ArrayLike) -> Any:
-    """Return G(t), the memory kernel of the theory near consensus.
-
-    ``G(t) = sum_i exp(-t) t**i / i! * (1 - p_0) ... (1 - p_i)`` is the chance that
-    a lone dissenter survives its first attempt and a time t after it.
-
-    Parameters
-    ----------
-    profile : Profile
-        The probabilities p_i.
-    t : float or array of any shape
-        Times from 0 to 1e7, in any order.
-
-    Returns
-    -------
-    float, or ndarray of the shape of `t`
-        Good to 1e-9, relative, for values above 1e-290.
-    """
-    times = _checks.floats("t", t, 0, MAX_TIME)
-    p = probabilities(checked_profile(profile), times.max(initial=0))
-    return _evaluate(PoissonAverage(log_survival(p)), times)
-
-
-def activation_kernel(profile: Profile, t: ArrayLike) -> Any:
-    """Return L(t), the mean of p_i in a population that has never flipped.
-
-    ``L(t) = sum_i exp(-t) t**i / i! * p_i``.
-
-    Parameters
-    ----------
-    profile : Profile
-        The probabilities p_i.
-    t : float or array of any shape
-        Times from 0 to 1e7, in any order.
-
-    Returns
-    -------
-    float, or ndarray of the shape of `t`
-        Good to 1e-9, relative, for values above 1e-290.
-    """
-    times = _checks.floats("t", t, 0, MAX_TIME)
-    p = probabilities(checked_profile(profile), times.max(initial=0))
-    return _evaluate(PoissonAverage(log_activation(p)), times)
 
 
 def probabilities(profile: Profile, t: float) -> Floats:
@@ -128,9 +80,3 @@ def log_sum(terms: Floats) -> Floats:
     # The floor spares exp its slow path, and gives -inf for a row of -inf.
     scaled = np.maximum(terms - np.maximum(top, -1e300), -700)
     return top[..., 0] + np.log(np.exp(scaled).sum(axis=-1))
-
-
-def _evaluate(average: PoissonAverage, times: Floats) -> Any:
-    distinct, places = np.unique(times, return_inverse=True)
-    values = np.minimum(np.exp(average(distinct)), 1)[places].reshape(times.shape)
-    return values if times.ndim else float(values)

@@ -1,0 +1,1 @@
+"""The machinery behind the theory: time stepping, series and quadrature."""
