@@ -35,6 +35,11 @@ def probability(name: str, value: object) -> float:
     return number
 
 
+def noise(value: object) -> float:
+    """Return the chance that an attempt takes a random opinion."""
+    return probability("noise", value) + 0.0  # never -0.0
+
+
 def positive(name: str, value: object) -> float:
     """Return a finite float above 0."""
     number = real(name, value)
@@ -83,19 +88,34 @@ def floats(
     return array
 
 
-def increasing_times(
+def ordered_times(
     name: str, values: object, limit: float, *, may_be_empty: bool = False
 ) -> Floats:
-    """Return strictly increasing times in [0, limit]; a lone number is one time."""
+    """Return times in [0, limit] that may repeat but never go back.
+
+    A lone number is one time.
+    """
     times = np.atleast_1d(floats(name, values, 0, limit))
     if times.ndim != 1:
         raise ValueError(f"{name} must be one-dimensional, got shape {times.shape}")
     if times.size == 0 and not may_be_empty:
         raise ValueError(f"{name} must hold at least one time, got none")
-    stalls = np.flatnonzero(np.diff(times) <= 0)
-    if stalls.size:
-        before, after = times[stalls[0] : stalls[0] + 2]
-        raise ValueError(f"{name} must be increasing, got {after} after {before}")
+    falls = np.flatnonzero(np.diff(times) < 0)
+    if falls.size:
+        before, after = times[falls[0] : falls[0] + 2]
+        raise ValueError(
+            f"{name} must be in increasing order, got {after} after {before}"
+        )
+    return times
+
+
+def increasing_times(
+    name: str, values: object, limit: float, *, may_be_empty: bool = False
+) -> Floats:
+    """Return ordered times with no repeats."""
+    times = ordered_times(name, values, limit, may_be_empty=may_be_empty)
+    if (repeats := times[1:][np.diff(times) == 0]).size:
+        raise ValueError(f"{name} must be increasing, got {repeats[0]} twice")
     return times
 
 

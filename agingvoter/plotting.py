@@ -1,7 +1,8 @@
 """Pictures of results, with one look for each level of description.
 
-Simulation is drawn as vermilion points, the mean field as a solid blue line and
-the linear theory as a green dash-dotted line. Keyword arguments override that.
+Simulation is drawn as vermilion points, the mean field as a solid blue line, the
+linear theory as a green dash-dotted line and the master equation as a black dotted
+line. Keyword arguments override that.
 """
 
 from __future__ import annotations
@@ -36,13 +37,14 @@ __all__ = [
     "use_style",
 ]
 
-#: The colour of "simulation", "mean_field", "linearized" and "reference" lines,
-#: from Okabe and Ito's palette for colour-blind readers.
+#: The colour of "simulation", "mean_field", "linearized", "master_equation" and
+#: "reference" lines, from Okabe and Ito's palette for colour-blind readers.
 COLORS: Mapping[str, str] = MappingProxyType(
     {
         "simulation": "#D55E00",
         "mean_field": "#0072B2",
         "linearized": "#009E73",
+        "master_equation": "#000000",
         "reference": "#555555",
     }
 )
@@ -51,6 +53,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "simulation": {"label": "simulation", "linestyle": "none", "marker": "o"},
     "mean_field": {"label": "mean field", "linestyle": "-"},
     "linearized": {"label": "linear theory", "linestyle": "-."},
+    "master_equation": {"label": "master equation", "linestyle": ":"},
     "reference": {"linestyle": "--", "linewidth": 1.2},
 }
 _QUANTITIES = {"x": "$x$", "x_young": "$x_0^+$", "m": "$m$", "rho": r"$\rho$"}
@@ -94,7 +97,7 @@ def style(level: str, **overrides: Any) -> dict[str, Any]:
 
     Parameters
     ----------
-    level : {"simulation", "mean_field", "linearized", "reference"}
+    level : {"simulation", "mean_field", "linearized", "master_equation", "reference"}
     **overrides
         Line properties to change, as in ``ax.plot(t, x, **style(level, label="y"))``.
     """

@@ -22,10 +22,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """What every result has: the profile and the start that made it."""
+    """What every result has: the profile, the start and the noise that made it."""
 
     profile: Profile
     x0: float
+    noise: float = 0.0
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write this result to exactly `path`, as an ``.npz`` file for `load`.
@@ -36,7 +37,8 @@ class Result:
         storage.write(path, type(self).__name__, contents)
 
     def _describe(self, *details: str) -> str:
-        parts = [repr(self.profile), f"x0={self.x0:g}", *details]
+        noise = [f"noise={self.noise:g}"] if self.noise else []
+        parts = [repr(self.profile), f"x0={self.x0:g}", *noise, *details]
         return f"<{type(self).__name__}: {', '.join(parts)}>"
 
 
@@ -46,10 +48,11 @@ class Curve(Result):
 
     Attributes
     ----------
-    profile, x0
-        The profile, and the fraction of agents that started at +1.
+    profile, x0, noise
+        The profile; the fraction of agents that started at +1; the chance that an
+        attempt takes a random opinion.
     level : str
-        ``"mean_field"``, ``"linearized"`` or ``"simulation"``.
+        ``"mean_field"``, ``"linearized"``, ``"master_equation"`` or ``"simulation"``.
     t, x, x_young, m, rho : ndarray, shape (times,)
         The times; the fraction of agents at +1; the fraction at +1 with age 0;
         the magnetization 2x - 1; the fraction of links whose ends disagree.

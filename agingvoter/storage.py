@@ -21,7 +21,7 @@ from agingvoter._checks import Floats
 from agingvoter.profiles import Custom, Profile
 
 FORMAT = "agingvoter-result"
-VERSION = 1
+VERSION = 2
 MOST_STORED_AGES = 2**21
 
 

@@ -44,10 +44,12 @@ def test_levels_differ_in_colour_and_line_and_are_named_once():
     ax = av.mean_field(PROFILE, 0.3, TIMES).plot()
     av.linearized(PROFILE, 0.3, TIMES).plot(ax)
     av.simulate(PROFILE, 0.3, TIMES, n=50, seed=1).plot(ax)
-    assert len({line.get_color() for line in ax.lines}) == 3
-    assert len({line.get_linestyle() for line in ax.lines}) == 3
+    ax.plot(TIMES, TIMES, **plotting.style("master_equation"))
+    assert len({line.get_color() for line in ax.lines}) == 4
+    assert len({line.get_linestyle() for line in ax.lines}) == 4
     av.mean_field(PROFILE, 0.1, TIMES).plot(ax)
-    assert legend(ax) == ["mean field", "linear theory", "simulation"]
+    theories = ["mean field", "linear theory", "master equation"]
+    assert legend(ax) == [*theories, "simulation"]
 
 
 def test_the_callers_style_and_labels_win():
@@ -105,7 +107,7 @@ def test_profiles_never_take_a_levels_colour():
     plotting.use_style()
     cycle = plt.rcParams["axes.prop_cycle"].by_key()["color"]
     colours = [*cycle, *plotting.shades(4), *plotting.COLORS.values()]
-    assert len({colour.lower() for colour in colours}) == 14
+    assert len({colour.lower() for colour in colours}) == len(colours) == 15
 
 
 def test_panels_are_lettered_row_by_row():

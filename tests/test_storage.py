@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 import agingvoter as av
+from agingvoter import storage
 
-FORMAT_1 = Path(__file__).parent / "data/results-v1"
+DATA = Path(__file__).parent / "data"
 LABELS = ["a", ("b", 1), 2.5, 7, "</script>é"]
 RING = nx.cycle_graph(LABELS)
 
@@ -79,11 +80,20 @@ def test_a_loaded_result_holds_enough_to_run_again(tmp_path):
         old.profile(10_000)
 
 
+def test_the_noise_is_kept_and_shown(saved):
+    dataclasses.replace(av.load(saved), noise=0.25).save(saved)
+    assert av.load(saved).noise == 0.25
+    assert "x0=0.1, noise=0.25, linearized" in repr(av.load(saved))
+
+
+@pytest.mark.parametrize("version", range(1, storage.VERSION + 1))
 @pytest.mark.parametrize("kind", MAKERS)
-def test_files_of_format_1_open_whole(kind):
-    result = av.load(FORMAT_1 / f"{kind}.npz")
+def test_files_of_every_format_open_whole(kind, version):
+    path = DATA / f"results-v{version}/{kind}.npz"
+    result = av.load(path)
+    assert result.noise == 0
     assert repr(result.profile) == repr(MAKERS[kind]().profile)
-    with np.load(FORMAT_1 / f"{kind}.npz") as raw:
+    with np.load(path) as raw:
         stored = json.loads(raw["header"].item())["settings"] | dict(raw)
     for name in stored.keys() - {"header"}:
         if not name.startswith(("profile", "graph")):
@@ -116,11 +126,11 @@ def test_damage_anywhere_is_reported_or_harmless(saved):
 def test_newer_foreign_and_pickled_files_are_refused(saved):
     with np.load(saved) as raw:
         arrays = dict(raw)
-    newer = json.loads(arrays["header"].item()) | {"version": 2}
+    newer = json.loads(arrays["header"].item()) | {"version": 99}
     for contents, message in [
         (
             arrays | {"header": np.array(json.dumps(newer).encode())},
-            "version 2.*upgrade",
+            "version 99.*upgrade",
         ),
         ({"x": np.arange(3)}, "not an agingvoter result"),
         (arrays | {"x": np.array([{}])}, "pickle"),
