@@ -33,6 +33,7 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx_exercise
   local_extensions:
+    book_folds: book/_tools
     book_pages: book/_tools
     book_print: book/_tools
     book_repository: book/_tools

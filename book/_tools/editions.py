@@ -11,27 +11,29 @@ from pathlib import Path
 from nbformat import NotebookNode, from_dict
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from . import exercises, myst, notebooks, refresh
-from .exercises import Answer, Exercise
+from . import exercises, folds, myst, notebooks, refresh
+from .checks import Answer, without_checks
+from .exercises import Exercise
 from .plain_markdown import Converter, figure_options
 
 CHECK_ANSWER = Path(__file__).with_name("check_answer.py").read_text("utf-8").strip()
+PLUMBING = "# Run this cell for the result. There is no need to read it."
 
 
 def edition(page: Path, converter: Converter, *, solved: bool) -> NotebookNode:
     items = exercises.outline(notebooks.read(page))
-    needs_checker = any(isinstance(i, Exercise) and i.answers for i in items)
+    needs_checker = any(isinstance(i, Exercise) and check_code(i) for i in items)
     cells: list[NotebookNode] = []
     for item in items:
         if not isinstance(item, Exercise):
             cells += _copy(item, page, converter, outputs=solved)
             continue
         if needs_checker:
-            folded = {"jupyter": {"source_hidden": True}}
-            cells.append(new_code_cell(CHECK_ANSWER, metadata=folded))
+            cells.append(_collapsed(CHECK_ANSWER))
             needs_checker = False
         cells += _exercise(item, page, converter, solved)
     notebook = new_notebook(cells=cells, metadata=from_dict(refresh.METADATA))
+    folds.shut(notebook)
     refresh.name_cells(notebook)
     return notebook
 
@@ -60,9 +62,14 @@ def _exercise(
             blanks.insert(0, "# Your code goes here.")
         if blanks:
             cells.append(new_code_cell("\n".join(blanks)))
-    if exercise.answers:
-        cells.append(new_code_cell("\n".join(map(check_code, exercise.answers))))
+    if check := check_code(exercise):
+        cells.append(_collapsed(check))
     return cells
+
+
+def _collapsed(code: str) -> NotebookNode:
+    """Return a cell of which JupyterLab shows the first line alone."""
+    return new_code_cell(code, metadata={"jupyter": {"source_hidden": True}})
 
 
 def _copy(
@@ -73,12 +80,13 @@ def _copy(
         return [new_markdown_cell(text)] if text.strip() else []
     if part.cell_type != "code":
         return []
-    cell = new_code_cell(part.source)
     tags = notebooks.tags(part)
+    if {"live", *refresh.FOLDED_IN_THE_BOOK}.intersection(tags):
+        cell = _collapsed(f"{PLUMBING}\n{part.source}")
+    else:
+        cell = new_code_cell(without_checks(part.source))
     if "raises-exception" in tags:
         cell.metadata.tags = ["raises-exception"]
-    if refresh.FOLDED_IN_THE_BOOK.intersection(tags):
-        cell.metadata.jupyter = {"source_hidden": True}
     if outputs:  # what was printed; a stored figure is only a line giving its size
         cell.outputs = [out for out in part.outputs if out.output_type == "stream"]
     figure = figure_options(part.metadata)
@@ -89,17 +97,30 @@ def _copy(
     return [cell, new_markdown_cell(converter.convert(caption, page))]
 
 
-def check_code(answer: Answer) -> str:
-    """Return the line that marks an answer without showing it.
+def check_code(exercise: Exercise) -> str:
+    """Return the code that marks the exercise, or "" if it has no check."""
+    lines = []
+    if exercise.cases:
+        lines += ["# Run this cell to check your function.", "check_function(["]
+        lines += [f"    {(c.call, c.expected, c.hint)!r}," for c in exercise.cases]
+        lines.append("])")
+    for answer in exercise.answers:
+        name, tolerance = answer.name, answer.tolerance
+        lines.append(f"# Run this cell to check {name}, to within {tolerance:g}.")
+        lines.append(f"check_answer({name!r}, {_key(answer)}, wrong=[")
+        lines += [f"    {(_key(wrong), wrong.hint)!r}," for wrong in answer.wrong]
+        lines.append("])")
+    return "\n".join(lines)
 
-    The accepted range is one interval of an endless grid, and the line holds the
-    grid and a hash of that interval's number. It stops a glance, not a search.
+
+def _key(answer: Answer) -> tuple[float, float, str]:
+    """Return what recognizes an answer without showing it.
+
+    Its range is one interval of an endless grid, and the key holds the grid and a
+    hash of that interval's number. It stops a glance, not a search.
     """
     width = 2 * answer.tolerance * (1 + 1e-6)  # so that both ends are accepted
     offset = float(f"{(answer.value - width / 2) % width:.9g}")
     interval = math.floor((answer.value - offset) / width)
     digest = hashlib.sha256(f"{answer.name} {offset} {interval}".encode()).hexdigest()
-    return (
-        f"# Is {answer.name} right, to within {answer.tolerance:g}?\n"
-        f'check_answer("{answer.name}", key=({offset}, {width}, "{digest[:16]}"))'
-    )
+    return offset, width, digest[:16]

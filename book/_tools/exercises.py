@@ -6,24 +6,13 @@ from dataclasses import dataclass, field
 
 from nbformat import NotebookNode
 
-from . import myst
+from . import checks, myst
 from .notebooks import BookError, tags
 
 # A notebook is read as a sequence of parts: code cells, and blocks of Markdown.
 Part = NotebookNode | myst.Block
 
 HEADING = re.compile(r"(.+); (pen|computer), (easy|medium|hard)")
-NUMBER = r"\d+(?:\.\d*)?(?:e[-+]?\d+)?"
-ANSWER = re.compile(rf"# answer: ([^\W\d]\w*) = (-?{NUMBER}) (?:\+-|±) ({NUMBER})")
-
-
-@dataclass(frozen=True)
-class Answer:
-    """The variable `name` is right if it is within `tolerance` of `value`."""
-
-    name: str
-    value: float
-    tolerance: float
 
 
 @dataclass
@@ -35,7 +24,8 @@ class Exercise:
     statement: str
     starters: list[NotebookNode] = field(default_factory=list)
     solution: list[Part] = field(default_factory=list)
-    answers: list[Answer] = field(default_factory=list)
+    answers: list[checks.Answer] = field(default_factory=list)
+    cases: list[checks.Case] = field(default_factory=list)
 
 
 def find(notebook: NotebookNode) -> list[Exercise]:
@@ -88,7 +78,7 @@ def _role(part: Part) -> str | None:
         return None
     if "solution" in tags(part):
         return "solution"
-    if re.search(r"^# answer:", part.source, re.MULTILINE):
+    if re.search(r"^# (answer|case):", part.source, re.MULTILINE):
         raise BookError(f"Tag this cell 'solution':\n\n{part.source}")
     return "starter" if "starter" in tags(part) else None
 
@@ -124,11 +114,7 @@ def _attach(part: Part, role: str, exercise: Exercise) -> None:
     else:
         require(exercise.solution, "a {solution} block goes before the solution's code")
         exercise.solution.append(part)
-        for line in re.findall(r"(?i)# *answer *:.*", part.source):
-            match = ANSWER.fullmatch(line.strip())
-            require(
-                match and float(match[3]) > 0,
-                "write an answer as '# answer: name = 0.5 +- 0.02', tolerance above 0",
-            )
-            assert match
-            exercise.answers.append(Answer(match[1], float(match[2]), float(match[3])))
+        try:
+            checks.read(part.source, exercise.answers, exercise.cases)
+        except BookError as error:
+            require(False, str(error))

@@ -17,7 +17,7 @@ from pathlib import Path
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode, from_dict
 
-from . import exercises, notebooks
+from . import exercises, folds, notebooks
 from .notebooks import BookError, tags
 
 METADATA = {
@@ -65,6 +65,7 @@ def tidy(notebook: NotebookNode) -> None:
             ignored = "nbval-ignore-output" in tags(cell)
             cell.outputs = [] if ignored else text_outputs(cell)
             fold_in_jupyterlab(cell)
+    folds.shut(notebook)
     name_cells(notebook)
 
 

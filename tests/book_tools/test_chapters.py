@@ -2,15 +2,24 @@
 
 import copy
 import re
+import subprocess
 
 import pytest
+from ruff.__main__ import find_ruff_bin
 
-from book._tools import exercises, notebooks, refresh
+from book._tools import exercises, folds, myst, notebooks, refresh
 
-# The landing page, the explorer and these appendices are not chapters to work through.
-WITHOUT_EXERCISES = {"index", "explorer", "reading-the-paper", "full-scale"}
+# These pages are not chapters to work through.
+WITHOUT_EXERCISES = {
+    "index",
+    "explorer",
+    "playground",
+    "reading-the-paper",
+    "full-scale",
+}
 
 PAGES = notebooks.find_notebooks()
+WORKED = [page for page in PAGES if page.stem not in WITHOUT_EXERCISES]
 
 
 def each(pages):
@@ -50,7 +59,76 @@ def test_the_file_is_as_refresh_leaves_it(page):
     assert stored == tidied, f"refresh {page.stem}"
 
 
-@each([page for page in PAGES if page.stem not in WITHOUT_EXERCISES])
+@each(WORKED)
 def test_a_chapter_has_four_marked_exercises_with_solutions(page):
     # find() refuses an exercise that lacks its marks or its solution.
     assert len(exercises.find(notebooks.read(page))) >= 4
+
+
+def prose(cells):
+    """The text of the cells that is open on the page."""
+    texts = [cell.source for cell in cells if cell.cell_type == "markdown"]
+    blocks = [block for text in texts for block in myst.split(text)]
+    folded = ("exercise", "solution", "dropdown")
+    return "\n\n".join(
+        block.source
+        for block in blocks
+        if block.name not in folded and "dropdown" not in block.options.get("class", "")
+    )
+
+
+@each(WORKED)
+def test_a_core_is_short(page):
+    core = prose(folds.divide(notebooks.read(page))[0])
+    minutes = re.search(r"The core takes about (\d+) minutes", " ".join(core.split()))
+    assert minutes and int(minutes[1]) <= 60
+    assert core.count("$$") // 2 <= 12
+
+
+@each(WORKED)
+def test_a_chapter_does_not_speak_of_the_paper(page):
+    text = " ".join(" ".join(c.source for c in notebooks.read(page).cells).split())
+    text = text.replace("[Reading the paper](reading-the-paper.ipynb)", "", 1)
+    assert re.findall(r"(?i).{0,40}\bthe paper\b.{0,40}", text) == []
+
+
+@each(PAGES)
+def test_a_fold_has_its_own_time_and_its_code_needs_the_core_alone(page):
+    core, folded = folds.divide(notebooks.read(page))
+    core = [cell for cell in core if "solution" not in notebooks.tags(cell)]
+    for fold in folded:
+        assert re.search(r"## Going further: .+ \(\d+ min\)$", fold[0].source)
+        code = "\n".join(c.source for c in core + fold if c.cell_type == "code")
+        command = [find_ruff_bin(), "check", "--isolated", "--select=F821", "-"]
+        run = subprocess.run(command, input=code.encode(), capture_output=True)
+        assert run.returncode == 0, run.stdout.decode()
+
+
+@each(WORKED)
+def test_only_a_hard_exercise_needs_a_fold_and_it_says_so(page):
+    notebook = notebooks.read(page)
+    folded = "\n".join(c.source for fold in folds.divide(notebook)[1] for c in fold)
+    assert "{exercise}" not in folded
+    labels = set(re.findall(r"(?m)\(((?:eq|sec)-[\w-]+)\)=?$", folded))
+    for exercise in exercises.find(notebook):
+        if labels & set(re.findall(r"(?:eq|sec)-[\w-]+", exercise.statement)):
+            assert exercise.difficulty == "hard", exercise.label
+            assert exercise.statement.startswith("Needs ["), exercise.label
+
+
+@each(WORKED)
+def test_each_computer_exercise_names_its_likely_mistakes(page):
+    for exercise in exercises.find(notebooks.read(page)):
+        if exercise.kind == "computer":
+            mistakes = [wrong for answer in exercise.answers for wrong in answer.wrong]
+            mistakes += [slip for case in exercise.cases for slip in case.slips]
+            assert mistakes, exercise.label
+        assert len(exercise.cases) not in (1, 2), f"{exercise.label}: too few cases"
+
+
+@each(WORKED)
+def test_the_code_that_draws_is_folded(page):
+    for cell in code_cells(page):
+        shown = [out.get("data", {}).get("text/plain", "") for out in cell.outputs]
+        if any(text.startswith(("<Figure", "<slider")) for text in shown):
+            assert {"hide-input", "solution"} & set(notebooks.tags(cell)), cell.source

@@ -1,0 +1,108 @@
+"""Read the check comments that end a solution cell: see docs/exercises.md."""
+
+import ast
+import re
+from dataclasses import dataclass, field
+
+from .notebooks import BookError
+
+# A comment of three spaces or more carries on the line before.
+LINE = re.compile(r"(?im)^# *(answer|wrong|case|slip|hint) *:(.*(?:\n#   .*)*)\n?")
+NUMBER = r"\d+(?:\.\d*)?(?:e[-+]?\d+)?"
+RANGE = re.compile(rf"([^\W\d]\w*) = (-?{NUMBER}) (?:\+-|±) ({NUMBER})")
+
+
+@dataclass
+class Answer:
+    """The values of the variable `name` within `tolerance` of `value`.
+
+    A right answer lists the likely `wrong` ones, and each of those has a `hint`.
+    """
+
+    name: str
+    value: float
+    tolerance: float
+    wrong: list["Answer"] = field(default_factory=list)
+    hint: str = ""
+
+
+@dataclass
+class Case:
+    """A call of the reader's function, and the slips that it is the first to catch.
+
+    A slip is the solution's code with a likely mistake in it.
+    """
+
+    call: str
+    expected: object
+    hint: str = ""
+    slips: list[str] = field(default_factory=list)
+
+
+def without_checks(code: str) -> str:
+    return LINE.sub("", code).rstrip()
+
+
+def read(code: str, answers: list[Answer], cases: list[Case]) -> None:
+    """Add the checks of one solution cell to those of its exercise."""
+    hinted: Answer | Case | None = None
+    for keyword, rest in LINE.findall(code):
+        text = re.sub(r"\n# +", " ", rest).strip()
+        match keyword.lower():
+            case "answer":
+                answers.append(_range(text))
+                hinted = None
+            case "wrong":
+                hinted = _wrong(_range(text), answers)
+            case "case":
+                cases.append(hinted := _case(text))
+            case "slip" if isinstance(hinted, Case):
+                hinted.slips.append(_slip(text, without_checks(code)))
+            case "hint" if hinted and not hinted.hint:
+                hinted.hint = text
+            case _:
+                raise BookError(f"this {keyword} belongs to no line above it: {text}")
+    for wrong in (wrong for answer in answers for wrong in answer.wrong):
+        if not wrong.hint:
+            raise BookError(f"give a hint for {wrong.name} = {wrong.value}")
+    for case in cases:
+        if case.slips and not case.hint:
+            raise BookError(f"give a hint for {case.call}")
+
+
+def _range(text: str) -> Answer:
+    match = RANGE.fullmatch(text)
+    if not match or float(match[3]) <= 0:
+        raise BookError(f"write 'name = 0.5 +- 0.02', tolerance above 0, not {text!r}")
+    return Answer(match[1], float(match[2]), float(match[3]))
+
+
+def _wrong(wrong: Answer, answers: list[Answer]) -> Answer:
+    right = next((answer for answer in answers if answer.name == wrong.name), None)
+    if right is None:
+        raise BookError(f"the answer for {wrong.name} goes before the wrong ones")
+    for other in (right, *right.wrong):
+        if abs(wrong.value - other.value) <= wrong.tolerance + other.tolerance:
+            raise BookError(
+                f"the check cannot tell {wrong.name} = {wrong.value} from {other.value}"
+            )
+    right.wrong.append(wrong)
+    return wrong
+
+
+def _case(text: str) -> Case:
+    call, _, expected = text.rpartition(" -> ")
+    try:
+        ast.parse(call, mode="eval")
+        return Case(call, ast.literal_eval(expected))
+    except (SyntaxError, ValueError):
+        raise BookError(f"write a case as 'f(2) -> [1, 0.5]', not {text!r}") from None
+
+
+def _slip(text: str, solution: str) -> str:
+    right, arrow, wrong = text.partition(" -> ")
+    if not arrow or right not in solution:
+        raise BookError(
+            f"write a slip as 'text of the solution -> other', not {text!r}"
+        )
+    return solution.replace(right, wrong)
