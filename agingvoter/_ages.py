@@ -2,10 +2,38 @@
 
 import math
 
+import numpy as np
+
+from agingvoter._checks import Floats
+from agingvoter._formulas import FormulaError
+from agingvoter.profiles import Profile
+
 DEPTH = 1600.0  # exp(-DEPTH) is far below the smallest float
+PIECE = 2**15  # ages: they fit the cache, and Ctrl-C can come between pieces
 
 
 def oldest_age(t: float, depth: float = DEPTH) -> int:
     """Return an age that at most a fraction exp(-depth) has passed by time t."""
     # Bernstein's bound on the upper tail of a Poisson distribution.
     return math.ceil(t + depth / 3 + math.sqrt(depth**2 / 9 + 2 * depth * t))
+
+
+def tabulate(profile: Profile, size: int, t: float, depth: float = 700.0) -> Floats:
+    """Return p_i at the first `size` ages, for work that ends at time t.
+
+    A formula may fail at an age that under exp(-depth) of the agents reach by then.
+    Its last value fills the rest of the table.
+    """
+    p = np.empty(size)
+    try:
+        for first in range(0, size, PIECE):
+            p[first : first + PIECE] = profile(
+                np.arange(first, min(first + PIECE, size))
+            )
+        return p
+    except FormulaError as error:
+        age = int(error.age)
+        # Chernoff's bound, which is tighter than Bernstein's at short times.
+        if age <= t or (t > 0 and age * math.log(age / t) - age + t < depth):
+            raise
+    return np.pad(tabulate(profile, age, t, depth), (0, size - age), mode="edge")

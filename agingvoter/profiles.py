@@ -1,43 +1,58 @@
-"""Profiles: the probability p_i that an agent of age i copies its neighbour."""
+"""Profiles: the probability p_i that an agent of age i copies its neighbour.
 
+`Profile` lists all that the simulator and the theory may ask of one. A new profile is
+one frozen dataclass in this file, which result files then store by its fields.
+"""
+
+import copy
 import math
 import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agingvoter import _checks
+from agingvoter import _checks, _claims, _formulas
 from agingvoter._checks import Floats
 
 
 class Tail(NamedTuple):
-    """At great ages p_i - p_inf is amplitude * i**-power.
-
-    `power` is inf, and `amplitude` 0, if the gap closes faster than any power.
-    """
+    """At great ages p_i - p_inf is amplitude * i**-power."""
 
     amplitude: float
     power: float
 
 
-FAST_TAIL = Tail(0.0, math.inf)
+FAST_TAIL = Tail(0.0, math.inf)  # The gap closes faster than any power.
 
 
 class Profile(ABC):
     """An immutable rule that gives p_i: call it with an age or an array of ages.
 
+    A profile must give `p0`, `p_inf` and `probabilities`. The rest is what it knows
+    about itself, and by default it claims nothing.
+
     Attributes
     ----------
     p0, p_inf : float
         The probability at age 0, and its limit at great ages.
+    tail : Tail or None
+        How p_i nears p_inf. Without it, a question that the tail decides is refused.
+    constant_from : int or None
+        An age from which p_i is exactly p_inf.
+    gradual : bool
+        Whether p_i moves smoothly from p0 to p_inf and never turns back.
     """
 
     p0: float
     p_inf: float
+    tail: Tail | None = None
+    constant_from: int | None = None
+    gradual: bool = False
 
     def __call__(self, ages: ArrayLike) -> Any:
         """Return p_i: a float for one age, else an array of the shape of `ages`."""
@@ -48,44 +63,31 @@ class Profile(ABC):
                 f"ages must be whole numbers, got {checked[fractional].flat[0]}"
             )
         # Rounding may carry a formula a hair outside [0, 1].
-        values = np.clip(self._probabilities(checked.ravel()), 0.0, 1.0)
+        values = np.clip(self.probabilities(checked.ravel()), 0.0, 1.0)
         return values.reshape(checked.shape) if checked.ndim else float(values[0])
 
     @abstractmethod
-    def _probabilities(self, ages: Floats) -> Floats:
+    def probabilities(self, ages: Floats) -> Floats:
         """Return p_i for a one-dimensional array of checked ages."""
 
-    def _excess(self, ages: Floats) -> Floats:
+    def excess(self, ages: Floats) -> Floats:
         """Return p_i - p_inf; override this if a formula avoids the subtraction."""
-        excess = self._probabilities(ages) - self.p_inf
-        tail = self._tail()
-        if tail is not None and tail.amplitude:
+        excess = self.probabilities(ages) - self.p_inf
+        if self.tail is not None and self.tail.amplitude:
             # Once rounding has eaten half the digits, the tail is the better guide.
             faint = (np.abs(excess) < 1e-8 * self.p_inf) & (ages > 1e4)
-            excess[faint] = tail.amplitude * ages[faint] ** -tail.power
+            excess[faint] = self.tail.amplitude * ages[faint] ** -self.tail.power
         return excess
 
-    def _tail(self) -> Tail | None:
-        """Return how p_i nears p_inf, or None if that is not known.
+    def verified(self) -> "Profile":
+        """Return the profile for work that leans on p_inf, or refuse a false p_inf."""
+        return self
 
-        A tail is also a promise: p_i is smooth and monotonic beyond age 1000, or
-        else `_constant_from` says where it settles.
-        """
-        return None
-
-    def _constant_from(self) -> int | None:
-        """Return an age from which p_i is exactly p_inf, or None."""
-        return None
+    def _set(self, **attributes: object) -> None:
+        vars(self).update(attributes)
 
     def _check(self, check: Callable[[str, object], float], *names: str) -> None:
-        for name in names:
-            object.__setattr__(self, name, check(name, getattr(self, name)))
-
-    def _blend(self, youth: Floats) -> Floats:
-        """Return p0 where `youth` is 1 and p_inf where it is 0, both exactly."""
-        if self.p0 == self.p_inf:
-            return np.full_like(youth, self.p0)
-        return self.p0 * youth + self.p_inf * (1 - youth)
+        self._set(**{name: check(name, getattr(self, name)) for name in names})
 
 
 def checked_profile(profile: object) -> Profile:
@@ -98,8 +100,39 @@ def checked_profile(profile: object) -> Profile:
     return profile
 
 
+class Fading(Profile):
+    """``p_i = p_inf + (p0 - p_inf) * youth(i)``, where youth fades from 1 to 0."""
+
+    gradual = True
+
+    @abstractmethod
+    def youth(self, ages: Floats) -> Floats:
+        """Return the share of the gap p0 - p_inf that is left at each age."""
+
+    @abstractmethod
+    def youth_tail(self) -> Tail:
+        """Check the parameters of `youth`, and return how it nears 0."""
+
+    def __post_init__(self) -> None:
+        self._check(_checks.probability, "p0", "p_inf")
+        amplitude, power = self.youth_tail()
+        if self.p0 == self.p_inf:
+            self._set(tail=FAST_TAIL, constant_from=0)
+        else:
+            self._set(tail=Tail((self.p0 - self.p_inf) * amplitude, power))
+
+    def probabilities(self, ages: Floats) -> Floats:
+        if self.p0 == self.p_inf:
+            return np.full_like(ages, self.p0)
+        youth = self.youth(ages)
+        return self.p0 * youth + self.p_inf * (1 - youth)  # exact at both ends
+
+    def excess(self, ages: Floats) -> Floats:
+        return (self.p0 - self.p_inf) * self.youth(ages)
+
+
 @dataclass(frozen=True)
-class Rational(Profile):
+class Rational(Fading):
     """``p_i = (p_inf * i + p0 * c) / (i + c)``, which nears its limit as 1/i.
 
     Parameters
@@ -114,30 +147,16 @@ class Rational(Profile):
     p_inf: float
     c: float
 
-    def __post_init__(self) -> None:
-        self._check(_checks.probability, "p0", "p_inf")
-        self._check(_checks.positive, "c")
-
-    def _youth(self, ages: Floats) -> Floats:
+    def youth(self, ages: Floats) -> Floats:
         return self.c / (ages + self.c)
 
-    def _probabilities(self, ages: Floats) -> Floats:
-        return self._blend(self._youth(ages))
-
-    def _excess(self, ages: Floats) -> Floats:
-        return (self.p0 - self.p_inf) * self._youth(ages)
-
-    def _tail(self) -> Tail:
-        if self.p0 == self.p_inf:
-            return FAST_TAIL
-        return Tail(self.c * (self.p0 - self.p_inf), 1.0)
-
-    def _constant_from(self) -> int | None:
-        return 0 if self.p0 == self.p_inf else None
+    def youth_tail(self) -> Tail:
+        self._check(_checks.positive, "c")
+        return Tail(self.c, 1.0)
 
 
 @dataclass(frozen=True)
-class Exponential(Profile):
+class Exponential(Fading):
     """``p_i = p_inf + (p0 - p_inf) * lam**i``.
 
     Parameters
@@ -152,32 +171,20 @@ class Exponential(Profile):
     p_inf: float
     lam: float
 
-    def __post_init__(self) -> None:
-        self._check(_checks.probability, "p0", "p_inf")
+    def youth(self, ages: Floats) -> Floats:
+        return self.lam**ages
+
+    def youth_tail(self) -> Tail:
         self._check(_checks.real, "lam")
         if not 0 <= self.lam < 1:
             raise ValueError(f"lam must be at least 0 and below 1, got {self.lam}")
-
-    def _youth(self, ages: Floats) -> Floats:
-        return self.lam**ages
-
-    def _probabilities(self, ages: Floats) -> Floats:
-        return self._blend(self._youth(ages))
-
-    def _excess(self, ages: Floats) -> Floats:
-        return (self.p0 - self.p_inf) * self._youth(ages)
-
-    def _tail(self) -> Tail:
+        if self.lam == 0:
+            self._set(constant_from=1)
         return FAST_TAIL
-
-    def _constant_from(self) -> int | None:
-        if self.p0 == self.p_inf:
-            return 0
-        return 1 if self.lam == 0 else None
 
 
 @dataclass(frozen=True)
-class PowerLaw(Profile):
+class PowerLaw(Fading):
     """``p_i = p_inf + (p0 - p_inf) * (1 + i / c)**-gamma``.
 
     Parameters
@@ -195,28 +202,13 @@ class PowerLaw(Profile):
     c: float
     gamma: float
 
-    def __post_init__(self) -> None:
-        self._check(_checks.probability, "p0", "p_inf")
-        self._check(_checks.positive, "c", "gamma")
-
-    def _youth(self, ages: Floats) -> Floats:
+    def youth(self, ages: Floats) -> Floats:
         return np.exp(-self.gamma * np.log1p(ages / self.c))
 
-    def _probabilities(self, ages: Floats) -> Floats:
-        return self._blend(self._youth(ages))
-
-    def _excess(self, ages: Floats) -> Floats:
-        return (self.p0 - self.p_inf) * self._youth(ages)
-
-    def _tail(self) -> Tail:
-        if self.p0 == self.p_inf:
-            return FAST_TAIL
+    def youth_tail(self) -> Tail:
+        self._check(_checks.positive, "c", "gamma")
         with np.errstate(over="ignore"):
-            scale = float(np.power(self.c, self.gamma))
-        return Tail((self.p0 - self.p_inf) * scale, self.gamma)
-
-    def _constant_from(self) -> int | None:
-        return 0 if self.p0 == self.p_inf else None
+            return Tail(float(np.power(self.c, self.gamma)), self.gamma)
 
 
 @dataclass(frozen=True)
@@ -233,16 +225,10 @@ class Constant(Profile):
 
     def __post_init__(self) -> None:
         self._check(_checks.probability, "p")
-        vars(self).update(p0=self.p, p_inf=self.p)
+        self._set(p0=self.p, p_inf=self.p, tail=FAST_TAIL, constant_from=0)
 
-    def _probabilities(self, ages: Floats) -> Floats:
+    def probabilities(self, ages: Floats) -> Floats:
         return np.full_like(ages, self.p)
-
-    def _tail(self) -> Tail:
-        return FAST_TAIL
-
-    def _constant_from(self) -> int:
-        return 0
 
 
 @dataclass(frozen=True, repr=False)
@@ -265,20 +251,15 @@ class Tabulated(Profile):
                 f"got {reprlib.repr(self.values)}"
             )
         values = tuple(table.tolist())
-        vars(self).update(values=values, p0=values[0], p_inf=values[-1], _table=table)
+        self._set(values=values, _table=table, p0=values[0], p_inf=values[-1])
+        self._set(tail=FAST_TAIL, constant_from=table.size - 1)
 
     def __repr__(self) -> str:
         return f"Tabulated({reprlib.repr(list(self.values))})"
 
-    def _probabilities(self, ages: Floats) -> Floats:
+    def probabilities(self, ages: Floats) -> Floats:
         table: Floats = vars(self)["_table"]
         return table[np.minimum(ages, table.size - 1).astype(np.intp)]
-
-    def _tail(self) -> Tail:
-        return FAST_TAIL
-
-    def _constant_from(self) -> int:
-        return len(self.values) - 1
 
 
 @dataclass(frozen=True, repr=False)
@@ -289,15 +270,24 @@ class Custom(Profile):
     ----------
     function : callable
         Gives a probability for one age, or (faster) an array of them for an
-        array of ages. It must give the same answer every time. Even a short run
-        asks for ages past 1,000, where ``math.exp(i)`` overflows and ``np.exp(i)``
-        does no harm.
+        array of ages. It must give the same answer every time.
     p_inf : float
-        The limit of p_i at great ages, which no number of calls could find.
+        The limit of p_i at great ages. Whatever leans on it checks it first.
+    tail : (float, float) or "fast", optional
+        ``(A, gamma)`` if p_i - p_inf nears ``A * i**-gamma``, and "fast" if it
+        vanishes faster than any power. It is checked against the function. Steady
+        states and regimes need it when p_inf is 0.
+
+    Examples
+    --------
+    >>> import agingvoter as av
+    >>> av.classify(av.Custom(lambda i: 1 / (i + 2), p_inf=0, tail=(1, 1)))
+    Regime('power-law', exponent=1)
     """
 
     function: Callable[[Any], Any]
     p_inf: float
+    tail: Any = None
 
     def __post_init__(self) -> None:
         if not callable(self.function):
@@ -306,43 +296,68 @@ class Custom(Profile):
                 "for a list of probabilities use Tabulated"
             )
         self._check(_checks.probability, "p_inf")
-        vars(self).update(p0=float(self(np.arange(8))[0]))
+        self._set(p0=float(self(np.arange(8))[0]), tail=_stated_tail(self.tail))
+        if self.tail == FAST_TAIL:
+            _claims.check_fast_tail(self.verified(), self.p_inf)
+        elif self.tail is not None:
+            age = _claims.check_power_tail(self.verified(), self.p_inf, *self.tail)
+            self._set(_tail_from=max(age, 1e4))
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)
-        return f"Custom({name}, p_inf={self.p_inf})"
+        tail = "fast" if self.tail == FAST_TAIL else self.tail and tuple(self.tail)
+        stated = f", tail={tail!r}" if tail else ""
+        return f"Custom({name}, p_inf={self.p_inf}{stated})"
 
-    def _probabilities(self, ages: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            values = self._all_at_once(ages)
-            if values is None:
-                values = np.array([self._at(int(age)) for age in ages], dtype=float)
-        rounding = 1e-15
-        wrong = ~((values >= -rounding) & (values <= 1 + rounding))
-        if wrong.any():
-            raise ValueError(
-                "function must give a probability between 0 and 1, "
-                f"got {values[wrong][0]} at age {ages[wrong][0]:.0f}"
-            )
-        return values
+    def probabilities(self, ages: Floats) -> Floats:
+        last = vars(self).get("_held_from", math.inf)
+        return _formulas.evaluate(self.function, np.minimum(ages, last))
 
-    def _all_at_once(self, ages: Floats) -> Floats | None:
-        # The ages go in as floats, since 2**i overflows an integer array silently.
-        try:
-            values = np.asarray(self.function(ages.copy()))
-        except Exception:
-            return None
-        usable = values.shape == ages.shape and values.dtype.kind in "biuf"
-        return values.astype(np.float64) if usable else None
+    def excess(self, ages: Floats) -> Floats:
+        old = ages > vars(self).get("_tail_from", math.inf)
+        excess = np.empty_like(ages)
+        excess[~old] = self.probabilities(ages[~old]) - self.p_inf
+        if old.any():
+            excess[old] = self.tail.amplitude * ages[old] ** -self.tail.power
+        return excess
 
-    def _at(self, age: int) -> float:
-        try:
-            return float(self.function(age))
-        except Exception as error:
-            overflow = isinstance(error, OverflowError)
-            raise ValueError(
-                f"function must give a probability at every age; at age {age} it "
-                f"failed with {type(error).__name__}: {error}"
-                + overflow
-                * "; use numpy's functions, or 0.5**i in place of 1 / 2**i"
-            ) from error
+    def verified(self) -> Profile:
+        if math.isinf(self._overflows_after):
+            return self
+        held = copy.copy(self)
+        held._set(_held_from=self._overflows_after)
+        return held
+
+    @cached_property
+    def _overflows_after(self) -> float:
+        return _claims.check_limit(self, self.p_inf)
+
+
+def _stated_tail(tail: Any) -> Tail | None:
+    if tail is None:
+        return None
+    if isinstance(tail, str) and tail == "fast":
+        return FAST_TAIL
+    if not isinstance(tail, tuple | list | np.ndarray) or len(tail) != 2:
+        raise TypeError(
+            "tail must be a pair (A, gamma), for p_i - p_inf = A * i**-gamma, "
+            f"or 'fast', got {reprlib.repr(tail)}"
+        )
+    amplitude, power = (_checks.real("tail", number) for number in tail)
+    if (amplitude, power) == FAST_TAIL:
+        return FAST_TAIL
+    if not (0 < abs(amplitude) < math.inf and 0 < power < math.inf):
+        raise ValueError(
+            f"tail must have a finite A other than 0 and a positive gamma, got {tail}"
+        )
+    return Tail(amplitude, power)
+
+
+def unknown_tail(profile: Profile, question: str) -> ValueError:
+    """Return the refusal of a question that the tail decides, showing the way on."""
+    call = repr(profile).removesuffix(")")
+    return ValueError(
+        f"{question} depends on its tail, which no number of calls can show. State "
+        f"it: {call}, tail=(A, gamma)) if p_i - p_inf nears A * i**-gamma, so "
+        "tail=(1, 1) for 1/(i + 2), or tail='fast' if it vanishes faster than any power"
+    )

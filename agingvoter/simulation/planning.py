@@ -126,7 +126,7 @@ def plan(
         engines = (ATTEMPTS, events)
 
     oldest = oldest_age(stops[-1], depth=231)  # passed with a chance below 1e-100
-    constant_from = settings.profile._constant_from()
+    constant_from = settings.profile.constant_from
     ages = 1 + (oldest if constant_from is None else min(oldest, constant_from))
     per_agent = {ATTEMPTS: 4, DISAGREEMENTS: 12, ACTIVATIONS: 49}[engines[1]]
     per_worker = n * (per_agent + 8 * bool(lengths.size)) + 48 * ages_at.size * oldest

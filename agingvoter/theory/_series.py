@@ -60,28 +60,14 @@ class AgeSeries:
     """Sums the series of one profile, sampling it once for any number of sums."""
 
     def __init__(self, profile: Profile) -> None:
-        self.profile = checked_profile(profile)
-        self.tail = profile._tail()
-        self.settles_at = profile._constant_from()
+        self.profile = checked_profile(profile).verified()
+        self.tail = profile.tail
+        self.settles_at = profile.constant_from
         if self.settles_at is not None:
             self.young = self.settles_at + 1
         else:
-            self.young = YOUNG if self.tail is not None else YOUNG_IF_UNKNOWN
+            self.young = YOUNG if profile.gradual else YOUNG_IF_UNKNOWN
         self._sampled: list[_Block] = []
-        if self.tail is None:
-            self._require_true_limit()
-
-    def _require_true_limit(self) -> None:
-        """Refuse a `Custom` profile that has plainly settled away from its p_inf."""
-        late, p_inf = self.young_p[self.young // 2 :], self.profile.p_inf
-        gap = abs(late[-1] - p_inf)
-        if gap > max(1000 * np.ptp(late), 1e-9):
-            far = self.profile(1e15)
-            if abs(far - p_inf) > 0.9 * gap:
-                raise ValueError(
-                    f"p_inf must be the limit of p_i, but {self.profile} "
-                    f"settles at {far:.10g}"
-                )
 
     @cached_property
     def young_p(self) -> Floats:
@@ -134,7 +120,7 @@ class AgeSeries:
                 running, whole = block.panels.running_sum(log_ratios)
                 terms = np.exp(log_term + running) * block.panels.weights.ravel()
                 log_term += whole
-                if self.tail is None:
+                if not self.profile.gradual:
                     self._require_smooth(block, block.panels, terms, sums[0])
             sums[0] += terms[1:].sum() if block.ages[0] == 0 else terms.sum()
             if not np.isfinite(sums[0]):
@@ -180,8 +166,8 @@ class AgeSeries:
         else:
             panels = panels_from(start)
             ages, end = panels.ages.ravel(), float(panels.edges[-1])
-        p = np.clip(self.profile._probabilities(ages), 0, 1)
-        return _Block(ages, p, self.profile._excess(ages), end, panels)
+        p = np.clip(self.profile.probabilities(ages), 0, 1)
+        return _Block(ages, p, self.profile.excess(ages), end, panels)
 
     def _log_ratios(self, block: _Block, x: float, y: float, s: float) -> Floats:
         """Return log((1 - y p) / (1 + s)), in whichever form does not cancel."""

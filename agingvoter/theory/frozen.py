@@ -55,13 +55,14 @@ def frozen_fraction(profile: Profile, x0: float) -> float:
     """
     profile = checked_profile(profile)
     x0 = _checks.probability("x0", x0)
-    if x0 in (0, 0.5, 1) or profile._constant_from() == 0:
+    if x0 in (0, 0.5, 1) or profile.constant_from == 0:
         return x0
     if x0 > 0.5:
         return 1 - frozen_fraction(profile, 1 - x0)
 
-    tail, last = profile._tail(), profile._constant_from()
-    if tail is None or last is not None:
+    profile = profile.verified()
+    tail, last = profile.tail, profile.constant_from
+    if tail is None or last is not None or not profile.gradual:
         p = profile(np.arange(SAMPLED_AGES if last is None else last + 1))
         return _of_any_shape(profile, p, x0)
     # What is left is a formula that moves smoothly from p0 to p_inf.
@@ -131,7 +132,7 @@ def _of_any_shape(profile: Profile, p: Floats, x0: float) -> float:
     # Leave out the end of the table, where it has all but reached p_inf.
     rest = np.cumsum(gaps[::-1])[::-1]
     size = int(np.count_nonzero(rest > 1e-10 * min(rest[0], 1)))
-    if profile._tail() is not None or size < 0.5 * p.size:
+    if profile.constant_from is not None or size < 0.5 * p.size:
         if size > MAX_TIME:
             raise _no_answer(profile, f"p_i changes past the age {MAX_TIME:,.0f}")
         ladder = Ladder(np.append(p[:size], profile.p_inf), x0)

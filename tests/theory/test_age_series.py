@@ -252,12 +252,11 @@ def test_a_new_profile_needs_only_its_formula_and_tail():
     class Hyperbola(Profile):
         p0: float = 0.5
         p_inf: float = 0.05
+        tail = Tail(1.8, 1.0)
+        gradual = True
 
-        def _probabilities(self, ages):
+        def probabilities(self, ages):
             return 0.05 + 1.8 / (ages + 4)
-
-        def _tail(self):
-            return Tail(1.8, 1.0)
 
     expected = closed_forms.survival_laplace(av.Rational(0.5, 0.05, 4), -0.05)
     assert av.survival_laplace(Hyperbola(), -0.05) == close(expected, 1e-8)

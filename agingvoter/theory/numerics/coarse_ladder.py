@@ -82,7 +82,7 @@ class CoarseLadder:
         self.panels = Panel(*map(np.array, zip(*shapes, strict=True)))
         ages = self.starts[:, None] + (self.panels.nodes + 1) / 2 * self.widths - 0.5
         ages = np.where(self.widths == NODES, ages.round(), ages)
-        self.p = profile._probabilities(ages.ravel()).reshape(ages.shape)
+        self.p = profile.probabilities(ages.ravel()).reshape(ages.shape)
         self.beyond = profile(edges[-1]) * edges[-1] / (power - 1)
         sums = (self.p * self.panels.weights * self.widths).sum(axis=1)
         self.remaining = np.cumsum(sums[::-1])[::-1] + self.beyond  # from each start on

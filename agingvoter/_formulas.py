@@ -1,0 +1,79 @@
+"""Calling a reader's function of the age, whether it takes arrays or single ages."""
+
+import contextlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from agingvoter._checks import Floats
+
+Formula = Callable[[Any], Any]
+ROUNDING = 1e-15
+
+
+class FormulaError(ValueError):
+    """The function gave no probability at `age`, the first such of those asked."""
+
+    def __init__(self, message: str, age: float = 0, overflow: bool = False) -> None:
+        super().__init__(message)
+        self.age, self.overflow = age, overflow
+
+
+@np.errstate(all="ignore")
+def evaluate(function: Formula, ages: Floats) -> Floats:
+    """Return the probability that `function` gives at each age."""
+    if isinstance(function, np.vectorize):  # It would cut 1, 0.5 to the type of 1.
+        function = function.pyfunc
+    values = _all_at_once(function, ages)
+    if values is None:
+        values = np.array([_at(function, age) for age in ages], dtype=float)
+    wrong = ~((values >= -ROUNDING) & (values <= 1 + ROUNDING))
+    if wrong.any():
+        value, age = values[wrong][0], ages[wrong][0]
+        raise FormulaError(
+            "function must give a probability between 0 and 1, "
+            f"got {value} at age {age:.15g}",
+            age,
+            overflow=not np.isfinite(value),
+        )
+    return values
+
+
+def _all_at_once(function: Formula, ages: Floats) -> Floats | None:
+    # The ages go in as floats, since 2**i overflows an integer array silently.
+    try:
+        values = np.asarray(function(ages.copy()))
+    except Exception:
+        return None
+    if values.shape != ages.shape or values.dtype.kind not in "biuf":
+        return None
+
+    def alone(some: Floats) -> Floats:
+        return np.array([function(np.array([age]))[0] for age in some], dtype=float)
+
+    # A value must not depend on which other ages were asked for with it.
+    with contextlib.suppress(Exception):
+        spots = np.r_[1:9, np.geomspace(1, ages.size, 16), ages.size // 2].astype(int)
+        spots = np.unique(spots.clip(1, ages.size)) - 1
+        if not np.allclose(alone(ages[spots]), values[spots], 1e-9, ROUNDING, True):
+            return alone(ages)
+    return values.astype(np.float64)
+
+
+def _at(function: Formula, age: np.float64) -> float:
+    try:
+        if age > 2**20:  # As a whole number, 2**age could fill the memory.
+            with contextlib.suppress(TypeError, IndexError):
+                return float(function(age))
+        return float(function(int(age)))
+    except Exception as error:
+        overflow = isinstance(error, OverflowError)
+        raise FormulaError(
+            f"function must give a probability at every age; at age {age:.15g} it "
+            f"failed with {type(error).__name__}: {error}"
+            + overflow
+            * "; use numpy's functions, or 0.5**i in place of 1 / 2**i",
+            age,
+            overflow,
+        ) from error
