@@ -46,7 +46,7 @@ sphinx:
     nb_ipywidgets_js: {}
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_favicon: book/_static/favicon.svg
+    html_favicon: book/_static/mark.svg
     html_show_copyright: false
     html_use_index: false
     html_domain_indices: false

@@ -21,7 +21,7 @@ parts:
       - file: book/coexistence
       - file: book/second-order
       - file: book/regime-map
-      - file: book/explorer
+      - file: book/playground
   - caption: Beyond the complete graph
     numbered: 1
     chapters:
@@ -30,6 +30,7 @@ parts:
   - caption: Appendices
     chapters:
       - file: book/special-functions
+      - file: book/explorer
       - file: book/notation
       - file: book/reading-the-paper
       - file: book/full-scale

@@ -3,9 +3,7 @@
   /** @returns {void} */
   function openTarget() {
     const target = document.querySelector(":target");
-    const fold = target
-      ?.closest("section:has(> .av-fold)")
-      ?.querySelector("details");
+    const fold = target?.closest("section:has(> .av-fold)")?.querySelector("details");
     if (target && fold && !fold.open) {
       fold.open = true;
       target.scrollIntoView();

@@ -1,0 +1,24 @@
+// Wakes each new playground made by agingvoter.widgets.playground.
+import { showAgents } from "./view-agents.js";
+import { showFates } from "./view-fates.js";
+import { FullView } from "./view-full.js";
+import { showLattices } from "./view-lattice.js";
+
+for (const root of document.querySelectorAll("div.av-play[data-asleep]:has(script)")) {
+  if (!(root instanceof HTMLElement)) continue;
+  const { view, cases, css } = JSON.parse(root.querySelector("script")?.text ?? "");
+  delete root.dataset.asleep;
+  root.replaceChildren(
+    Object.assign(document.createElement("style"), { textContent: css }),
+  );
+  root.classList.add(`av-${view}-view`);
+  // The site turns the page on the arrow keys, and JupyterLab has its own uses for keys.
+  root.dataset.lmSuppressShortcuts = "true";
+  root.addEventListener("keydown", (event) => {
+    if (event.key.startsWith("Arrow")) event.stopPropagation();
+  });
+  if (view === "agents") showAgents(root);
+  else if (view === "lattice") showLattices(root, cases);
+  else if (view === "fates") showFates(root, cases);
+  else new FullView(root, cases);
+}

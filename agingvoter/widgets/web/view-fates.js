@@ -1,0 +1,97 @@
+// Five crowds that differ only in their profiles, run side by side.
+/** @import { Cases } from "./settings.js" */
+import { Chart } from "./chart.js";
+import { button, make, say } from "./dom.js";
+import { Experiment } from "./experiment.js";
+import { Player } from "./player.js";
+import { colourKey, Portrait } from "./portrait.js";
+import { profileOf, tabulate } from "./profile.js";
+import { settingsOf } from "./settings.js";
+
+const FATES = ["coexistence", "neutral", "frozen", "power-law", "exponential"];
+const RACE = { n: 40_000, x0: 0.1, until: 200 };
+const AGENTS_SHOWN = 400;
+const LEAST_X = 5e-5;
+
+/** @param {HTMLElement} root @param {Cases} cases */
+export function showFates(root, cases) {
+  let seed = 0;
+  const start = () =>
+    FATES.map(
+      (name) => new Experiment({ ...settingsOf(cases[name]), ...RACE, seed: ++seed }),
+    );
+  let experiments = start();
+  const now = () => Math.min(...experiments.map(({ crowd }) => crowd.t));
+  const chart = new Chart(
+    "The minority's share against time, on log axes. From 0.1 it climbs to one half, " +
+      "stays put, freezes a little lower, falls along a straight line, or plunges.",
+  );
+  const portraits = FATES.map((name) => new Portrait(`Agents: ${cases[name].title}.`));
+  const clock = make("div", "av-clock");
+
+  const player = new Player(root, {
+    prepare(deadline) {
+      for (const { theory } of experiments) theory.extend(Infinity, deadline);
+      return experiments.some(({ theory }) => !theory.done);
+    },
+    advance(seconds, deadline) {
+      // Slowly at first, to suit the log axis; and in short turns, to stay abreast.
+      const goal = Math.min(
+        now() + seconds * Math.min(0.6 + 0.6 * now(), 25),
+        RACE.until,
+      );
+      do {
+        const t = Math.min(goal, now() + 0.1);
+        for (const { run } of experiments) run.extend(t, Infinity);
+      } while (now() < goal && performance.now() < deadline);
+    },
+    finished: () => now() >= RACE.until,
+    rewind() {
+      experiments = start();
+    },
+    draw() {
+      chart.frame(
+        { low: 0.3, high: RACE.until, log: true, label: "time t, in turns per person" },
+        { low: LEAST_X, high: 1, log: true, label: "minority's share x" },
+        7.8,
+      );
+      const marks = experiments.flatMap(({ run, theory }, k) => [
+        chart.line(theory.path, `av-forecast av-fate-${k}`),
+        chart.line(run.path, `av-fate-${k}`),
+      ]);
+      const notes = experiments.flatMap(({ crowd, theory }, k) => {
+        portraits[k].draw(crowd, AGENTS_SHOWN);
+        // The two in the middle end close together.
+        const y =
+          chart.y(Math.max(theory.system.x, 1.3 * LEAST_X)) + [4, 0, 9, 4, 4][k];
+        const name = `<text class="av-name av-fate-${k}" x="${chart.box.right + 9}"
+          y="${y}">${cases[FATES[k]].title}</text>`;
+        const head = crowd.up ? chart.dot(crowd.t, crowd.x, `av-fate-${k}`) : "";
+        return [theory.done ? name : "", head];
+      });
+      chart.show(marks, notes);
+      say(clock, `t = ${now().toFixed(1)}`);
+    },
+  });
+
+  const tiles = FATES.map((name, k) => {
+    const bars = [...tabulate(profileOf(settingsOf(cases[name])), 12)].map((p) => {
+      const bar = make("i");
+      bar.style.height = `${100 * p}%`;
+      return bar;
+    });
+    const title = make("div", "av-name", cases[name].title);
+    const profile = make("div", "av-spark", ...bars);
+    return make("div", `av-tile av-fate-${k}`, profile, portraits[k].element, title);
+  });
+  const again = button("Run again", () => {
+    player.scene.rewind();
+    player.play(true);
+  });
+  root.append(
+    make("div", "av-tiles", ...tiles),
+    chart.element,
+    make("div", "av-row", player.button, again, colourKey(), clock),
+  );
+  player.play(!matchMedia("(prefers-reduced-motion: reduce)").matches);
+}

@@ -1,0 +1,342 @@
+// The whole playground: its controls and panels, wired to a bench.
+/** @import { Cases, Quantity, Settings } from "./settings.js" */
+import {
+  caseInAddress,
+  followCaseLinks,
+  linkTo,
+  OWNS_ADDRESS,
+  showAddress,
+} from "./address.js";
+import { Bench } from "./bench.js";
+import { Chart } from "./chart.js";
+import { brief, button, make, menu, say } from "./dom.js";
+import { Fields } from "./fields.js";
+import { Player } from "./player.js";
+import { plotAges, plotShare } from "./plots.js";
+import { colourKey, MOST_DOTS, Portrait } from "./portrait.js";
+import { fateOf } from "./profile.js";
+import { pythonFor } from "./python.js";
+import { DEFAULTS, RANGES, readQuery } from "./settings.js";
+import { Sketch } from "./sketch.js";
+
+const FIRST_CASE = "power-law";
+const MENUS = {
+  family: {
+    Rational: "Rational",
+    Exponential: "Exponential",
+    PowerLaw: "PowerLaw",
+    Constant: "Constant",
+    Tabulated: "Drawn by hand",
+  },
+  graph: { complete: "complete graph", lattice: "square lattice" },
+  axes: { linear: "linear axes", semilog: "log x", loglog: "log x, log t" },
+};
+
+export class FullView {
+  /** @param {HTMLElement} root @param {Cases} cases */
+  constructor(root, cases) {
+    this.cases = cases;
+    this.bench = new Bench();
+    this.player = new Player(root, {
+      prepare: (deadline) => this.bench.prepare(deadline),
+      advance: (seconds, deadline) =>
+        this.bench.advance(seconds * this.bench.settings.speed, deadline),
+      finished: () => this.bench.experiment.run.done,
+      rewind: () => this.bench.rewind(),
+      draw: () => this.draw(),
+    });
+    this.fields = new Fields(
+      (change) => this.change(change),
+      (problem) => this.tell(problem),
+    );
+    this.portrait = new Portrait("The agents, coloured by opinion and shaded by age.");
+    this.portrait.onPaint((discs) => this.paint(discs));
+    this.share = new Chart("The share of agents at +1 against time.");
+    this.ages = new Chart("Histograms of age: +1 upwards, and −1 downwards.");
+    this.sketch = new Sketch((table) => this.change({ family: "Tabulated", table }));
+    this.chips = Object.entries(cases).map(([name, { title }]) =>
+      Object.assign(
+        button(title, () => this.choose(name)),
+        { value: name },
+      ),
+    );
+    this.menus = {
+      family: menu("Family", MENUS.family, (family) =>
+        this.change({ family, table: this.sketch.values.map((p) => +p.toFixed(2)) }),
+      ),
+      graph: menu("Graph", MENUS.graph, (graph) => this.change({ graph })),
+      axes: menu("Axes", MENUS.axes, (axes) => this.change({ axes })),
+    };
+    this.withTheory = make("input", { type: "checkbox", checked: true });
+    this.showAll = make("input", { type: "checkbox" });
+    this.sampling = make("label", "av-key", this.showAll, make("span"));
+    this.story = make("div", { className: "av-story", role: "status" });
+    this.message = make("div", { className: "av-message", role: "alert" });
+    this.clock = make("div", "av-clock");
+    this.remark = make("div", { className: "av-small", role: "status" });
+    this.fate = make("div", "av-fate");
+    this.meanAges = [
+      make("span", "av-swatch av-up"),
+      make("span", "av-swatch av-down"),
+    ];
+    this.brushes = make(
+      "div",
+      "av-row",
+      button("Add a patch", () => this.paint([[50, 50, 20]])),
+      button("Wipe", () => this.change({ x0: 0, patch: [] })),
+    );
+    this.code = make("pre", { className: "av-code", hidden: true });
+    this.copied = make("span", { className: "av-small", role: "status" });
+
+    root.append(...this.layOut(root));
+    for (const type of ["click", "input", "keydown"]) {
+      root.addEventListener(type, () => this.player.refresh());
+    }
+    this.load(FIRST_CASE);
+    if (OWNS_ADDRESS) {
+      followCaseLinks(root, cases, () => this.readAddress());
+      this.readAddress();
+    }
+  }
+
+  /** @param {HTMLElement} root */
+  layOut(root) {
+    const { bench, menus } = this;
+    /** @param {Quantity[]} names */
+    const fields = (...names) => names.map((name) => this.fields.add(name));
+    /** @param {string} title @param {Node | string} aside @param {Node[]} parts */
+    const panel = (title, aside, ...parts) =>
+      make(
+        "div",
+        "av-panel",
+        make("div", "av-head", make("b", {}, title), aside),
+        ...parts,
+      );
+    const link = button("Copy link", () => this.copy(linkTo(bench.settings), "link"));
+    link.hidden = !OWNS_ADDRESS;
+    const enlarge = button("Full screen", () =>
+      document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen(),
+    );
+    enlarge.hidden = !document.fullscreenEnabled;
+    return [
+      make(
+        "div",
+        { className: "av-chips", role: "group", ariaLabel: "Cases" },
+        ...this.chips,
+      ),
+      this.story,
+      this.message,
+      make(
+        "div",
+        "av-row av-transport",
+        this.player.button,
+        button("Step", () => this.step()),
+        button("Reset", () => this.reset({})),
+        button("New seed", () =>
+          this.reset({ seed: (bench.settings.seed + 1) % (RANGES.seed.high + 1) }),
+        ),
+        ...fields("speed"),
+        this.clock,
+      ),
+      make(
+        "div",
+        "av-stage",
+        panel(
+          "The crowd",
+          menus.graph,
+          this.portrait.element,
+          colourKey(),
+          this.sampling,
+          this.brushes,
+          this.remark,
+        ),
+        panel(
+          "Its history",
+          menus.axes,
+          this.share.element,
+          make(
+            "div",
+            "av-key",
+            make("span", "av-swatch av-run", "this run"),
+            make(
+              "label",
+              {},
+              this.withTheory,
+              make("span", "av-swatch av-theory", "mean field"),
+            ),
+            make("span", "av-swatch av-earlier", "earlier runs"),
+            button("Clear", () => bench.earlier.splice(0)),
+          ),
+        ),
+      ),
+      make(
+        "div",
+        "av-desk",
+        panel("The profile: draw on it", "", this.sketch.element, this.fate),
+        panel(
+          "Settings",
+          menus.family,
+          ...fields("p0", "p_inf", "c", "lam", "gamma"),
+          make("div", "av-rule"),
+          ...fields("noise", "x0", "n", "side", "until", "seed"),
+        ),
+        panel(
+          "The ages",
+          "",
+          this.ages.element,
+          make("div", "av-key", ...this.meanAges),
+        ),
+      ),
+      make(
+        "div",
+        "av-row",
+        link,
+        button("Copy Python", () => this.copy(pythonFor(bench.settings), "Python")),
+        enlarge,
+        this.copied,
+      ),
+      this.code,
+    ];
+  }
+
+  readAddress() {
+    const name = caseInAddress();
+    try {
+      if (Object.hasOwn(this.cases, name)) return this.load(name);
+      if (name) throw new RangeError(`there is no case “${name.slice(0, 30)}”.`);
+      const named = readQuery(location.search);
+      if (!Object.keys(named).length) return;
+      this.bench.change({ ...DEFAULTS, ...named });
+      this.show("", "These settings came with the link. Press Play.");
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      this.load(FIRST_CASE);
+      this.tell(`This link cannot be used: ${error.message} These are the defaults.`);
+    }
+  }
+
+  /** @param {string} name */
+  load(name) {
+    this.bench.load(this.cases[name]);
+    this.show(name, this.cases[name].story);
+  }
+
+  /** @param {string} name */
+  choose(name) {
+    this.load(name);
+    showAddress(`${location.pathname}#case-${name}`);
+  }
+
+  /** @param {Partial<Settings>} change */
+  change(change) {
+    this.bench.change(change);
+    // Another seed, pace or pair of axes still shows the same case.
+    const same = Object.keys(change).every((name) =>
+      ["seed", "speed", "axes"].includes(name),
+    );
+    if (same) this.showSettings();
+    else this.show("", "Your own experiment. What do you expect? Play it, and see.");
+    showAddress(linkTo(this.bench.settings));
+  }
+
+  /** @param {Partial<Settings>} change */
+  reset(change) {
+    this.player.play(false);
+    this.bench.rewind();
+    this.change(change);
+  }
+
+  step() {
+    this.player.play(false);
+    this.bench.advance(1, Infinity);
+  }
+
+  /** @param {number[][]} discs */
+  paint(discs) {
+    if (this.bench.settings.graph !== "lattice") return;
+    this.bench.paint(discs);
+    this.change({});
+  }
+
+  /** @param {string} problem */
+  tell(problem) {
+    say(this.message, problem);
+    if (problem && this.player.inSight)
+      this.message.scrollIntoView({ block: "nearest" });
+  }
+
+  /** @param {string} text @param {string} what */
+  async copy(text, what) {
+    this.code.textContent = text;
+    this.code.hidden = false;
+    try {
+      await navigator.clipboard.writeText(text);
+      say(this.copied, `Copied the ${what}.`);
+    } catch {
+      getSelection()?.selectAllChildren(this.code);
+      say(this.copied, "The browser would not copy it. It is selected below.");
+    }
+  }
+
+  /** @param {string} name The case, or "". @param {string} story */
+  show(name, story) {
+    for (const chip of this.chips) chip.ariaPressed = `${chip.value === name}`;
+    say(this.story, story);
+    this.showSettings();
+  }
+
+  showSettings() {
+    const { settings } = this.bench;
+    this.fields.show(settings);
+    this.menus.family.value = settings.family;
+    this.menus.graph.value = settings.graph;
+    this.menus.axes.value = settings.axes;
+    this.brushes.hidden = settings.graph !== "lattice";
+    this.portrait.element.classList.toggle("av-paintable", !this.brushes.hidden);
+    this.sampling.hidden = !this.brushes.hidden || settings.n <= MOST_DOTS;
+    const [all, sample] = [settings.n, MOST_DOTS].map((n) => n.toLocaleString("en"));
+    say(this.sampling.children[1], `show all ${all}, not ${sample}`);
+    say(this.fate, verdictOn(settings));
+    this.tell("");
+    say(this.copied, "");
+    this.code.hidden = true;
+    this.player.refresh();
+  }
+
+  draw() {
+    const { settings, experiment, earlier } = this.bench;
+    const { crowd } = experiment;
+    const whole = this.sampling.hidden || this.showAll.checked;
+    this.portrait.draw(crowd, whole ? crowd.n : MOST_DOTS);
+    plotShare(this.share, experiment, earlier, settings.axes, this.withTheory.checked);
+    plotAges(this.ages, crowd).forEach((mean, camp) => {
+      const text = Number.isNaN(mean) ? "nobody" : `mean ${mean.toFixed(1)}`;
+      say(this.meanAges[camp], `${camp ? "−1" : "+1"}: ${text}`);
+    });
+    this.sketch.show(settings);
+    say(this.clock, `t = ${crowd.t.toFixed(1)}   x = ${crowd.x.toFixed(5)}`);
+    say(this.remark, remarkOn(this.bench));
+  }
+}
+
+/** @param {Settings} settings */
+function verdictOn(settings) {
+  const { kind, exponent } = fateOf(settings);
+  const name = kind.replace("-", " ");
+  const plain = settings.graph === "complete" && !settings.noise;
+  const where = plain
+    ? "Fate of a small minority"
+    : "On the complete graph, without noise";
+  return `${where}: ${name}${exponent ? `, exponent ${brief(exponent)}` : ""}`;
+}
+
+/** @param {Bench} bench */
+function remarkOn({ settings, experiment: { crowd }, meddled }) {
+  if (!settings.noise && crowd.t > 0 && crowd.up % crowd.n === 0) {
+    return `Consensus on ${crowd.up ? "+1" : "−1"} at t = ${crowd.lastFlip.toFixed(1)}.`;
+  }
+  if (meddled) return "Reset, the link and the Python leave out this last paint.";
+  return settings.graph === "lattice"
+    ? "Drag to paint. The mean field ignores the lattice."
+    : "Anyone can copy anyone: places mean nothing.";
+}
