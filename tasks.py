@@ -52,7 +52,7 @@ def refresh(arguments: list[str]) -> None:
 
 
 def course(arguments: list[str]) -> None:
-    """write student notebooks and the solved set to course/"""
+    """write student notebooks, the solved set and the figures to course/"""
     run("book._tools.course", *arguments)
 
 

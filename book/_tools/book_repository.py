@@ -7,8 +7,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.errors import ConfigError
 
-# Each notebook's first code cell has this comment.
-INSTALL_FROM_FOLDER = "run pip install . ipywidgets in the book's source folder"
+# The front page and the course's README say this.
+INSTALL_FROM_FOLDER = "run `pip install . ipywidgets` in the book's source folder"
 GITHUB = re.compile(r"(https://github\.com/[\w.-]+/[\w.-]+?)(\.git)?/?")
 
 
@@ -31,23 +31,22 @@ def add_buttons(app: Sphinx, config: Config) -> None:
     )
 
 
-def with_address(text: str, config: Config) -> str:
-    """Point a notebook's install line at the repository, if there is one."""
-    url = config.html_theme_options["repository_url"]
-    if not url:
+def with_address(text: str, url: str | None) -> str:
+    """Point the install line at the repository, if there is one."""
+    if not (address := GITHUB.fullmatch(url or "")):
         return text
-    return text.replace(
-        INSTALL_FROM_FOLDER, f"run pip install ipywidgets git+{url} once"
-    )
+    line = f"run `pip install ipywidgets git+{address[1]}`"
+    return text.replace(INSTALL_FROM_FOLDER, line)
 
 
 def address_page(app: Sphinx, docname: str, source: list[str]) -> None:
-    source[0] = with_address(source[0], app.config)
+    source[0] = with_address(source[0], app.config.html_theme_options["repository_url"])
 
 
 def address_downloads(app: Sphinx, error: Exception | None) -> None:
+    url = app.config.html_theme_options["repository_url"]
     for path in Path(app.outdir, "_sources").rglob("*.ipynb"):
-        path.write_text(with_address(path.read_text("utf-8"), app.config), "utf-8")
+        path.write_text(with_address(path.read_text("utf-8"), url), "utf-8")
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -14,7 +14,7 @@ from unittest import mock
 from jupyter_book.sphinx import build_sphinx
 from sphinx.util.console import color_terminal, nocolor
 
-from . import notebooks
+from . import notebooks, running
 from .notebooks import ROOT, BookError
 
 # These do nothing while pages are read, but omit to tell Sphinx so.
@@ -28,15 +28,20 @@ def declare_parallel_safe(setup: Callable[[Any], Any], app: Any) -> dict[str, An
 def build(builder: str, root: Path = ROOT) -> Path:
     """Build the book as "html" or "latex", and return the folder of the result.
 
-    This is ``jupyter-book build . -W --all --keep-going``, but with chapters run
-    side by side (not on Windows, where Sphinx takes one at a time).
+    This is ``jupyter-book build . -W --all --keep-going``, but the chapters are run
+    first, side by side.
     """
+    pages = sorted((root / "book").glob("*.ipynb"))
+    ran = running.each(running.with_pictures, pages)
+    executed = root / "_build" / ".executed"
+    shutil.rmtree(executed, ignore_errors=True)
+    (executed / "book").mkdir(parents=True)
+    for page, notebook in ran.items():
+        (executed / "book" / page.name).write_bytes(notebooks.serialize(notebook))
+    print("Making the pages.", flush=True)
     output = root / "_build" / builder
     if output.exists():
         shutil.rmtree(output)  # or a page that has been removed would stay
-    # Sphinx deals out pages in a few large lots. More lots keep every core busy.
-    jobs = min(2 * (os.cpu_count() or 1), 8)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if not color_terminal():
         nocolor()
     with ExitStack() as patches:
@@ -53,16 +58,15 @@ def build(builder: str, root: Path = ROOT) -> Path:
             confoverrides={
                 "external_toc_path": (root / "_toc.yml").as_posix(),
                 "latex_individualpages": False,
-                # A failing cell still fails the build, as a warning. Raised, it
-                # would be buried under the noise of the chapters it interrupts.
-                "nb_execution_raise_on_error": False,
-                "nb_execution_show_tb": True,
+                "nb_execution_mode": "off",
+                "executed_notebooks": str(executed),
             },
             builder=builder,
             freshenv=True,  # or numbers would outlive a change to the package
             warningiserror=True,
             keep_going=True,
-            jobs=jobs,
+            quiet=True,
+            jobs=min(os.cpu_count() or 1, 8),
         )
     if failure:
         raise BookError("The build failed: see the warnings and errors above.")

@@ -1,4 +1,4 @@
-"""Write student notebooks and the solved set, and leave edited files alone."""
+"""Write student notebooks, the solved set and the figures; keep edited files."""
 
 import argparse
 import hashlib
@@ -8,36 +8,53 @@ from pathlib import Path
 
 import yaml
 
-from . import notebooks
-from .book_repository import GITHUB, INSTALL_FROM_FOLDER
+from . import notebooks, running
+from .book_repository import INSTALL_FROM_FOLDER, with_address
 from .editions import edition
 from .plain_markdown import Converter
+from .slides import figure_files
 
 RECORD = ".written.json"  # a digest of each file as it was written
 PICTURE = re.compile(r"!\[[^\]]*\]\(([\w-][\w/-]*\.\w+)\)")
+README = f"""\
+# Before you start
+
+These notebooks need the package `agingvoter`. To install it,
+{INSTALL_FROM_FOLDER}.
+
+Open them in JupyterLab, and run the cells in order. A cell that shows only its first
+line draws a figure or checks an answer: run it too. Sections headed "Going further"
+start shut, and you can skip them.
+"""
 
 
 def course_files(pages: list[Path], converter: Converter) -> dict[str, bytes]:
     """Return the content of each file, by its path within the course."""
-    files = {}
+    settings = yaml.safe_load((notebooks.ROOT / "_config.yml").read_bytes())
+
+    def addressed(text: str) -> bytes:
+        return with_address(text, settings["repository"]["url"]).encode()
+
+    files = {"student/README.md": addressed(README)}
     for page in pages:
         for folder in ("student", "solved"):
             notebook = edition(page, converter, solved=folder == "solved")
-            files[f"{folder}/{page.name}"] = _addressed(notebooks.serialize(notebook))
+            files[f"{folder}/{page.name}"] = addressed(
+                notebooks.serialize(notebook).decode()
+            )
             prose = [c.source for c in notebook.cells if c.cell_type == "markdown"]
             for picture in PICTURE.findall("\n".join(prose)):
                 files[f"{folder}/{picture}"] = (page.parent / picture).read_bytes()
     return files
 
 
-def _addressed(content: bytes) -> bytes:
-    """Point the install line at the repository if it has an address, as on the site."""
-    settings = yaml.safe_load((notebooks.ROOT / "_config.yml").read_bytes())
-    address = GITHUB.fullmatch(settings["repository"]["url"] or "")
-    if not address:
-        return content
-    line = f"run pip install ipywidgets git+{address[1]} once"
-    return content.replace(INSTALL_FROM_FOLDER.encode(), line.encode())
+def figures(pages: list[Path], converter: Converter) -> dict[str, bytes]:
+    """Run the pages, and return their figures by path within the course."""
+    return {
+        f"figures/{name}": content
+        for page, notebook in running.each(running.with_pictures, pages).items()
+        for name, content in figure_files(page, notebook, converter).items()
+    }
 
 
 def write(files: dict[str, bytes], folder: Path) -> list[Path]:
@@ -73,12 +90,21 @@ def main() -> int:
         default="course",
         help="where to write, from the top of the repository (default: course)",
     )
+    parser.add_argument(
+        "--no-figures", action="store_true", help="skip them, and so run no chapter"
+    )
     arguments = parser.parse_args()
     pages = notebooks.find_notebooks(arguments.names)
     folder = arguments.folder.expanduser().resolve()
-    for path in write(course_files(pages, Converter(notebooks.BOOK)), folder):
+    converter = Converter(notebooks.BOOK)
+    kept = write(course_files(pages, converter), folder)
+    if not arguments.no_figures:
+        kept += write(figures(pages, converter), folder)
+    for path in kept:
         print(f"Kept {path}: it has been changed. Move it away to get a new copy.")
     print(f"To hand out:    {folder / 'student'}\nWith solutions: {folder / 'solved'}")
+    if not arguments.no_figures:
+        print(f"For slides:     {folder / 'figures'}")
     return 0
 
 

@@ -1,15 +1,12 @@
-"""Where the chapters are, and how every tool here runs one."""
+"""Where the chapters are, and how every tool here reads and writes one."""
 
 import difflib
-import logging
 import os
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -18,9 +15,6 @@ BOOK = ROOT / "book"
 # Outputs that a notebook stores, and so the only ones that nbval compares.
 # Pictures differ from one matplotlib to the next, and the build draws them anew.
 TEXT_TYPES = ("text/plain", "text/latex", "text/markdown")
-
-# Kernels that run side by side would fight over the user's history file.
-KERNEL_ARGUMENTS = ("--HistoryManager.hist_file=:memory:", "--log-level=ERROR")
 
 
 class BookError(Exception):
@@ -75,27 +69,3 @@ def write_atomically(path: Path, content: bytes) -> None:
 
 def tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
-
-
-def execute(notebook: NotebookNode, folder: Path) -> None:
-    """Run every code cell, live panels too, in a new kernel started in `folder`."""
-    client = NotebookClient(
-        notebook,
-        kernel_name="python3",
-        resources={"metadata": {"path": str(folder)}},
-        skip_cells_with_tag="(no cell is skipped)",
-        coalesce_streams=True,
-        record_timing=False,
-        store_widget_state=False,
-        startup_timeout=180,
-        extra_arguments=list(KERNEL_ARGUMENTS),
-        iopub_timeout=60,
-    )
-    # An output widget would keep a live panel's exception to itself.
-    client.comm_open_handlers.clear()
-    client.log = logging.Logger("nbclient", logging.ERROR)
-    client.execute()
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            if output.output_type == "error" and "raises-exception" not in tags(cell):
-                raise CellExecutionError.from_cell_and_msg(cell, output)

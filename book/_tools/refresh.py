@@ -11,13 +11,11 @@ import re
 import sys
 import tempfile
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode, from_dict
 
-from . import exercises, folds, notebooks
+from . import exercises, folds, notebooks, running
 from .notebooks import BookError, tags
 
 METADATA = {
@@ -27,7 +25,6 @@ METADATA = {
 FOLDED_IN_THE_BOOK = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
 VOLATILE_METADATA = ("execution", "collapsed", "scrolled", "jupyter", "trusted")
 LOCAL_FOLDERS = (notebooks.ROOT, Path(sys.prefix), Path(tempfile.gettempdir()))
-TERMINAL_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 
 
 def refresh(path: Path) -> bool:
@@ -39,10 +36,7 @@ def refresh(path: Path) -> bool:
     notebook = notebooks.read(path)
     exercises.find(notebook)  # a badly marked exercise fails before the long run
     notebook.cells = [cell for cell in notebook.cells if cell.source.strip()]
-    try:
-        notebooks.execute(notebook, path.parent)
-    except (CellExecutionError, DeadKernelError) as error:
-        raise BookError(TERMINAL_COLOUR.sub("", str(error))) from error
+    running.execute(notebook, path.parent)
     tidy(notebook)
     if path.read_bytes() != before:
         raise BookError("It was edited while it ran. Refresh it again.")
@@ -116,16 +110,8 @@ def main() -> int:
     parser = argparse.ArgumentParser("python tasks.py refresh", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="CHAPTER", help="default: all")
     paths = notebooks.find_notebooks(parser.parse_args().names)
-    failures = 0
-    # nbclient's event loop and signal handlers want a process to themselves.
-    with ProcessPoolExecutor(min(os.cpu_count() or 1, len(paths), 4) or 1) as pool:
-        for path, job in [(path, pool.submit(refresh, path)) for path in paths]:
-            try:
-                print(f"{path.name}: {'updated' if job.result() else 'unchanged'}")
-            except BookError as error:
-                failures += 1
-                print(f"{path.name}: FAILED, and left as it was.\n{error}")
-    return 1 if failures else 0
+    running.each(refresh, paths, lambda changed: "updated" if changed else "unchanged")
+    return 0
 
 
 if __name__ == "__main__":

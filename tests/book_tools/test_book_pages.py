@@ -46,9 +46,13 @@ def test_live_panels_are_kept_off_the_site(name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_a_notebook_opens_with_its_label_and_how_to_install(name):
+def test_a_notebook_opens_with_its_label(name):
     assert cells(name, "markdown")[0].source.startswith(f"(ch-{name})=\n")
-    assert INSTALL_FROM_FOLDER in cells(name)[0].source.splitlines()[0]
+
+
+def test_the_front_page_alone_says_how_to_install():
+    assert any(INSTALL_FROM_FOLDER in c.source for c in cells("index", "markdown"))
+    assert [n for n in NOTEBOOKS if any("pip " in c.source for c in cells(n))] == []
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)

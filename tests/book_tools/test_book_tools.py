@@ -1,17 +1,21 @@
 """refresh, nbval, course and pdf, tried on small notebooks made here."""
 
+import contextlib
+import io
 import json
 import re
 import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from book._tools import course, exercises, notebooks, pdf, refresh
+from book._tools import course, exercises, folds, notebooks, pdf, refresh, running
+from book._tools.checks import Answer, Case
 from book._tools.editions import CHECK_ANSWER, check_code, edition
 from book._tools.notebooks import BookError
 from book._tools.plain_markdown import Converter
@@ -136,6 +140,16 @@ def test_an_unknown_chapter_is_named():
         ([EXERCISE, SOLUTION, code(SOLUTION_CODE)], "Tag this cell"),
         ([EXERCISE, SOLUTION, code("# answer: x = 1", "solution")], "tolerance"),
         ([EXERCISE, f"::::{{note}}\n{SOLUTION}\n::::"], "outside any other block"),
+        *(
+            ([EXERCISE, SOLUTION, code(f"{SOLUTION_CODE}\n{more}", "solution")], said)
+            for more, said in [
+                ("# wrong: third = 0.35 +- 0.01\n# hint: No.", "cannot tell"),
+                ("# wrong: third = 0.5 +- 0.01", "give a hint"),
+                ("# case: f(1) -> two", "write a case"),
+                ("# case: f(1) -> 2\n# slip: absent -> other", "write a slip"),
+                ("# slip: 1 / 3 -> 1 / 2", "belongs to no line"),
+            ]
+        ),
         ([EXERCISE.removesuffix(":::")], "not closed"),
     ],
 )
@@ -150,23 +164,82 @@ def test_the_student_edition_has_no_trace_of_the_solution(chapter):
         notebooks.serialize(edition(chapter, converter, solved=solved)).decode()
         for solved in (False, True)
     )
-    for secret in ("SECRET words", "SECRET 0.3333", "1 / 3", "0.333 ", "Solution"):
+    for secret in ("SECRET words", "SECRET 0.3333", "1 / 3", "Solution"):
         assert secret in solved
     assert not re.search(r"(?i)secret|1 / 3|0\.333|solution|output_type", student)
     for kept in ("Before.", "Find it.", "Computer, easy", "third = None", "After."):
         assert kept in student
 
 
+def says(namespace, **checks):
+    check = check_code(exercises.Exercise("", "", "", "", "", **checks))
+    with contextlib.redirect_stdout(io.StringIO()) as said:
+        exec(f"{CHECK_ANSWER}\n{check}", namespace)
+    return said.getvalue().strip()
+
+
 def verdict(answer, value):
-    said = []
-    exec(f"{CHECK_ANSWER}\n{check_code(answer)}", {"x": value, "print": said.append})
-    return said[0].split(":")[0]
+    return says({"x": value}, answers=[answer]).split(":")[0]
+
+
+def test_a_hint_shows_for_its_own_mistake_alone():
+    answers = [Answer("x", 1, 0.1, [Answer("x", 2, 0.1, hint="Halve 'it'.")])]
+    assert says({"x": 2.05}, answers=answers).endswith("x = 2.05. Hint: Halve 'it'.")
+    assert says({"x": 3}, answers=answers) == "Not right yet: x = 3."
+
+
+@pytest.mark.parametrize(
+    ("f", "said"),
+    [
+        (lambda u: (u, np.array([1, u / 3])), "Right: all 2 cases agree."),
+        (lambda u: [u, [True, np.float32(u / 3)]], "Right: all 2 cases agree."),
+        (lambda u: None, "Not answered yet: f(0) returns nothing."),
+        (lambda u: (u, [1, 0]), "f(1) gives [1, [1, 0]], and should give [1, [1, 0.3"),
+        (lambda u: (u, [1, u / 2]), "Hint: A third."),
+        (lambda u: (u, [1]), "Not right yet: f(0) gives [0, [1]]"),
+        (lambda u: (u, [1, np.nan]), "Not right yet: f(0) gives [0, [1, nan]]"),
+        (lambda u: "text", "Not right yet: f(0) gives text"),
+        (lambda u: 1 / u, "Not right yet: f(0) raised ZeroDivisionError"),
+    ],
+)
+def test_a_function_check_says_which_case_differs(f, said):
+    cases = [Case("f(0)", (0, [1, 0])), Case("f(1)", (1, [1, 0.33333]), "A third.")]
+    assert said in says({"f": f}, cases=cases)
+
+
+def test_a_fold_gets_cells_of_its_own_and_starts_shut():
+    heading = "(sec-a)=\n## Going further: a (5 min)"
+    notebook = notebook_of(f"# A\n\n{heading}\n\nMore.", code("1"), "End.\n\n## On")
+    for _ in range(2):
+        folds.shut(notebook)
+        core, (fold,) = folds.divide(notebook)
+        assert [cell.source for cell in core] == ["# A", "## On"]
+        assert [cell.source for cell in fold] == [heading, "More.", "1", "End."]
+        assert [c for c in notebook.cells if folds.COLLAPSED in c.metadata] == fold[:1]
+
+
+def test_figures_are_written_with_captions_and_a_failure_names_its_cell(
+    tmp_path, capfd
+):
+    drawn = code("import matplotlib.pyplot as plt\nplt.plot([0, 1]);")
+    drawn.metadata.mystnb = {"figure": {"caption": "A line, $y = x$."}}
+    good = save(tmp_path / "good.ipynb", "# Good", drawn)
+    files = course.figures([good], Converter(tmp_path))
+    assert files["figures/good-1.png"].startswith(b"\x89PNG")
+    assert b"`good-1.png`: A line, $y = x$." in files["figures/good.md"]
+
+    bad = save(tmp_path / "bad.ipynb", code("culprit = 1 / 0"))
+    with pytest.raises(BookError, match="(?s)bad.ipynb failed.*culprit = 1 / 0"):
+        running.each(running.with_pictures, [bad])
+    printed = capfd.readouterr()
+    assert re.fullmatch(r".* good +\d+ s\n.* bad +FAILED\n", printed.out)
+    assert printed.err == ""
 
 
 @settings(derandomize=True, deadline=None)
 @given(st.floats(-1e3, 1e3), st.floats(1e-4, 10), st.integers(-40, 0))
 def test_a_check_accepts_exactly_the_stated_range(value, tolerance, power):
-    answer = exercises.Answer("x", value * 10.0**power, tolerance * 10.0**power)
+    answer = Answer("x", value * 10.0**power, tolerance * 10.0**power)
     for steps in (-1, -0.5, 0, 0.5, 1, -3, -1.001, 1.001, 2):
         said = verdict(answer, answer.value + steps * answer.tolerance)
         assert said == ("Right" if abs(steps) <= 1 else "Not right yet")
@@ -174,7 +247,7 @@ def test_a_check_accepts_exactly_the_stated_range(value, tolerance, power):
 
 @pytest.mark.parametrize("value", [None, ..., "one", [1, 2], float("nan"), 1e999, 1j])
 def test_a_check_survives_what_is_not_a_number(value):
-    assert verdict(exercises.Answer("x", 1, 0.1), value).startswith("Not ")
+    assert verdict(Answer("x", 1, 0.1), value).startswith("Not ")
 
 
 def test_course_updates_its_own_files_and_keeps_edited_ones(tmp_path):

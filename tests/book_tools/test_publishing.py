@@ -36,8 +36,7 @@ def build(folder, url, links=LINKS):
     )
     (folder / "book/other.md").write_text(OTHER)
     cells = [
-        new_markdown_cell(f"# Title\n\n{links}"),
-        new_code_cell(f"# {INSTALL_FROM_FOLDER}"),
+        new_markdown_cell(f"# Title\n\n{links}\n\nFirst {INSTALL_FROM_FOLDER}."),
         new_code_cell("needs_a_kernel()", metadata={"tags": ["live"]}),
     ]
     notebook = new_notebook(cells=cells, metadata=METADATA)
@@ -75,7 +74,7 @@ def test_the_install_line_follows_the_address(site):
     is_set, page, download = site
     for text in (page.article.get_text(), download):
         assert (f"pip install ipywidgets git+{ADDRESS}" in text) == is_set
-        assert (INSTALL_FROM_FOLDER in text) != is_set
+        assert ("source folder" in text) != is_set
 
 
 def test_links_reach_labels_and_keep_their_words(site):

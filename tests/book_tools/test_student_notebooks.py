@@ -6,7 +6,7 @@ import re
 import pytest
 from nbformat.v4 import new_code_cell
 
-from book._tools import course, exercises, folds, notebooks
+from book._tools import course, exercises, folds, notebooks, running
 from book._tools.editions import check_code
 from book._tools.plain_markdown import Converter
 
@@ -68,7 +68,7 @@ def test_checks_accept_the_solution_and_answer_each_mistake_with_its_hint(
             notebook.cells += map(new_code_cell, [*written, check_code(exercise)])
             expected.append((notebook.cells[-1], said))
 
-    notebooks.execute(notebook, path.parent)
+    running.execute(notebook, path.parent)
 
     for cell, said in expected:
         printed = "".join(out.text for out in cell.outputs if out.name == "stdout")
