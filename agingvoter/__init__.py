@@ -17,20 +17,21 @@ from agingvoter.profiles import (
 )
 from agingvoter.results import load
 from agingvoter.simulation.ensembles import flip_intervals, run_to_consensus, simulate
-from agingvoter.theory.classify import classify
-from agingvoter.theory.decay_rate import decay_rate
-from agingvoter.theory.fixed_points import fixed_points
 from agingvoter.theory.frozen import frozen_fraction
-from agingvoter.theory.imbalance import imbalance
 from agingvoter.theory.mean_field import mean_field
-from agingvoter.theory.mean_lifetime import mean_lifetime
 from agingvoter.theory.near_absorbing import (
     activation_kernel,
     linearized,
     survival_kernel,
 )
-from agingvoter.theory.steady_ages import steady_ages
-from agingvoter.theory.survival_laplace import survival_laplace
+from agingvoter.theory.noise import critical_noise
+from agingvoter.theory.regimes import classify, decay_rate, survival_laplace
+from agingvoter.theory.steady_states import (
+    fixed_points,
+    imbalance,
+    mean_lifetime,
+    steady_ages,
+)
 
 __version__ = "0.1.0"
 
@@ -43,6 +44,7 @@ __all__ = [
     "Tabulated",
     "activation_kernel",
     "classify",
+    "critical_noise",
     "decay_rate",
     "fixed_points",
     "flip_intervals",

@@ -18,12 +18,10 @@ from numpy.typing import ArrayLike
 
 from agingvoter import _checks
 from agingvoter.profiles import Exponential, Profile, Rational
-from agingvoter.theory import _special
-from agingvoter.theory._series import ROUNDING, AgeSeries, elementwise
-from agingvoter.theory._special import context
-from agingvoter.theory.decay_rate import CLOSEST, linear_rate
-from agingvoter.theory.mean_lifetime import mean_lifetime as series_lifetime
-from agingvoter.theory.survival_laplace import survival_laplace as series_laplace
+from agingvoter.theory import regimes, steady_states
+from agingvoter.theory.numerics import special
+from agingvoter.theory.numerics.series import ROUNDING, AgeSeries, elementwise
+from agingvoter.theory.numerics.special import context
 
 __all__ = [
     "activation_asymptote",
@@ -63,11 +61,11 @@ def q_pochhammer(a: float, q: float, n: ArrayLike | None = None) -> Any:
     if not 0 <= q < 1:
         raise ValueError(f"q must be at least 0 and below 1, got {q}")
     if n is None or (isinstance(n, float) and n == math.inf):
-        return float(_special.q_pochhammer(a, q))
+        return float(special.q_pochhammer(a, q))
     counts = _checks.floats("n", n, low=0)
     if (counts % 1).any():
         raise ValueError(f"n must hold whole numbers, got {counts[counts % 1 > 0][0]}")
-    return elementwise(lambda n: _special.q_pochhammer(a, q, n), counts)
+    return elementwise(lambda n: special.q_pochhammer(a, q, n), counts)
 
 
 def survival_kernel(profile: Rational, t: ArrayLike) -> Any:
@@ -89,9 +87,9 @@ def survival_kernel(profile: Rational, t: ArrayLike) -> Any:
         if p0 == 1:
             return 0
         if p_inf == 1:  # the Bessel function, in a form that is regular at t = 0
-            return (1 - p0) * mp.exp(-t) * _special.bessel(c, c * (1 - p0) * t)
+            return (1 - p0) * mp.exp(-t) * special.bessel(c, c * (1 - p0) * t)
         a = c * (1 - p0) / (1 - p_inf)
-        return (1 - p0) * mp.exp(-t) * _special.kummer(1 + a, 1 + c, (1 - p_inf) * t)
+        return (1 - p0) * mp.exp(-t) * special.kummer(1 + a, 1 + c, (1 - p_inf) * t)
 
     return _at_times(kernel, t)
 
@@ -115,8 +113,8 @@ def activation_kernel(profile: Rational | Exponential, t: ArrayLike) -> Any:
         return _at_times(lambda t: p0 - (p_inf - p0) * mp.expm1(-rate * t), t)
 
     def kernel(t: Any) -> Any:
-        young = p0 * _special.kummer(c, c + 1, t)
-        old = p_inf * t / (c + 1) * _special.kummer(c + 1, c + 2, t)
+        young = p0 * special.kummer(c, c + 1, t)
+        old = p_inf * t / (c + 1) * special.kummer(c + 1, c + 2, t)
         return mp.exp(-t) * (young + old)
 
     return _at_times(kernel, t)
@@ -137,7 +135,7 @@ def survival_laplace(profile: Rational, s: ArrayLike) -> Any:
     """
     p0, p_inf, c = _parameters(profile, Rational)
     if _is_beyond_mpmath(profile):
-        return series_laplace(profile, s)
+        return regimes.survival_laplace(profile, s)
     points = _checks.floats("s", s)
     return elementwise(lambda s: _gauss_form(p0, p_inf, c, s), points)
 
@@ -156,7 +154,7 @@ def mean_lifetime(profile: Rational, x: ArrayLike) -> Any:
     """
     p0, p_inf, c = _parameters(profile, Rational)
     if _is_beyond_mpmath(profile):
-        return series_lifetime(profile, x)
+        return steady_states.mean_lifetime(profile, x)
 
     def lifetime(x: float) -> Any:
         y = 1 - context().mpf(x)
@@ -212,7 +210,7 @@ def survival_asymptote(profile: Rational | Exponential, t: ArrayLike) -> Any:
         )
     gap = (p0 - p_inf) / (1 - p_inf)
     if isinstance(profile, Exponential):
-        b, scale = 0, (1 - p_inf) * _special.q_pochhammer(gap, profile.lam)
+        b, scale = 0, (1 - p_inf) * special.q_pochhammer(gap, profile.lam)
     else:
         b = c * gap
         scale = (1 - p_inf) ** (1 - b) * mp.gamma(c) / mp.gamma(c - b)
@@ -255,7 +253,7 @@ def prefactor_power(profile: Rational | Exponential) -> float:
     series = AgeSeries(profile)
     if p_inf == 0 or (p_inf < 1 and 1 - p_inf > p_inf * series.laplace(-p_inf).total):
         return -survival_power(profile)
-    s = max(linear_rate(series), -p_inf * (1 - CLOSEST))
+    s = max(regimes.decay_rate(profile), -p_inf * (1 - regimes.CLOSEST))
     # At a root 1 + Ghat = (1 + s) / p_inf, and F' is 1 + the mean age of the series.
     return amplitude * (1 + s) / (p_inf * (1 + series.laplace(s).age))
 
@@ -306,8 +304,8 @@ def frozen_solution(
         young = _at_times(lambda t: x0 * mp.exp(-t), t)
         return FrozenSolution(_at_times(lambda t: x0, t), young, x0)
 
-    kummer, tricomi = _special.kummer, _special.tricomi
-    limit, mu = _special.q_pochhammer(p0, lam), 1 - lam
+    kummer, tricomi = special.kummer, special.tricomi
+    limit, mu = special.q_pochhammer(p0, lam), 1 - lam
     a, b, z0 = limit / mu, 1 / mu, p0 / mu
     # These weights make y'(z0) = 0: at first every agent is young.
     m0, u0 = kummer(a + 1, b + 1, z0), tricomi(a + 1, b + 1, z0)
@@ -372,7 +370,7 @@ def _gauss_form(p0: Any, p_inf: Any, c: Any, s: float) -> Any:
     mp = context()
     scale = 1 / (1 + mp.mpf(s))
     if p_inf == 1:  # 2F1 turns into Kummer's function as a grows without bound
-        return (1 - p0) * scale * _special.kummer(1, 1 + c, c * (1 - p0) * scale)
+        return (1 - p0) * scale * special.kummer(1, 1 + c, c * (1 - p0) * scale)
     b = c * (p0 - p_inf) / (1 - p_inf)
     if s + p_inf == 0:  # Gauss's sum
         return (1 - p0) * scale * c / (b - 1) if b > 1 + ROUNDING else math.inf

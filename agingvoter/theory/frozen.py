@@ -8,12 +8,11 @@ from numpy.polynomial import Chebyshev
 from agingvoter import _checks
 from agingvoter._checks import Floats
 from agingvoter.profiles import Profile, checked_profile
-from agingvoter.theory.classify import classify
-from agingvoter.theory.fixed_points import fixed_points
-from agingvoter.theory.imbalance import imbalance
 from agingvoter.theory.numerics.coarse_ladder import HOPELESS, OLDEST, CoarseLadder
 from agingvoter.theory.numerics.ladder import MAX_TIME, Ladder
 from agingvoter.theory.numerics.poisson import probabilities
+from agingvoter.theory.regimes import classify
+from agingvoter.theory.steady_states import fixed_points, imbalance
 
 TOLERANCE = 2e-8
 SAMPLED_AGES = 2**17  # of a profile that does not know its tail

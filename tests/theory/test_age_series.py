@@ -240,7 +240,7 @@ def test_custom_may_be_rough_while_young():
 
 
 def test_custom_is_refused_where_its_tail_decides():
-    with pytest.raises(ValueError, match="depends on how Custom"):
+    with pytest.raises(ValueError, match="depends on its tail"):
         av.mean_lifetime(av.Custom(lambda i: 0.9 * 0.999**i, p_inf=0), 0.2)
     late_step = av.Custom(lambda i: np.where(i < 1e5, 2e-5, 1e-5), p_inf=1e-5)
     with pytest.raises(ValueError, match="jumps near age"):

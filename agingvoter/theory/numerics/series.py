@@ -4,9 +4,10 @@ Both are sums over the ages i of
 
     term_i = prod(k < i) (1 - y p_k) / (1 + s),
 
-with y = 1 - x and s = 0 for f(x), and y = 1 for the transform. The young ages are
-added one by one and the old ones by panels, until what is left is negligible or is
-known in closed form. Whether the sum diverges is read from the profile's tail.
+with y = 1 - x and s = 0 for f(x), and y = 1 for the transform. Noise only changes
+y and s. The young ages are added one by one and the old ones by panels, until what is
+left is negligible or is known in closed form. Whether the sum diverges is read from
+the profile's tail.
 """
 
 import math
@@ -20,10 +21,10 @@ import numpy as np
 from scipy.integrate import quad
 
 from agingvoter._checks import Floats
-from agingvoter.profiles import Profile, checked_profile
-from agingvoter.theory._panels import Panels, panels_from
+from agingvoter.profiles import FAST_TAIL, Profile, checked_profile, unknown_tail
+from agingvoter.theory.numerics.panels import Panels, panels_from
 
-YOUNG = 2**10  # a profile that knows its tail is smooth from this age on
+YOUNG = 2**10  # a gradual profile is smooth from this age on
 YOUNG_IF_UNKNOWN = 2**16
 OLDEST = 1e300
 LOG_NEGLIGIBLE = math.log(1e-30)
@@ -82,16 +83,47 @@ class AgeSeries:
     @property
     def is_constant(self) -> bool:
         """Whether p_i is known to be the same at every age."""
-        return self.settles_at is not None and not np.ptp(self.young_p)
+        if self.profile.gradual:
+            return self.settles_at == 0
+        return self.tail == FAST_TAIL and not (self.young_p - self.profile.p_inf).any()
+
+    @property
+    def is_summable(self) -> bool:
+        """Whether the sum of p_i is known to converge."""
+        return self.profile.p_inf == 0 and self.tail is not None and self.tail.power > 1
+
+    def budget(self) -> float:
+        """Return the sum of p_i / (1 - p_i/2), for p_inf = 0.
+
+        Without a tail it ends at the age 1e40, and is only a lower bound.
+        """
+        amplitude, power = self.tail or FAST_TAIL
+        if power <= 1:
+            return math.inf
+        total, settled = 0.0, self.settles_at is not None
+        for block in self._blocks():
+            weights = 1 if block.panels is None else block.panels.weights.ravel()
+            part = np.sum(weights * block.excess / (1 - block.p / 2))
+            total += part
+            if block.end >= self.young and (settled or part <= 1e-17 * total):
+                break
+            if block.end > 1e40:
+                return total + amplitude * block.end ** (1 - power) / (power - 1)
+        return total
 
     @property
     def edge(self) -> float:
         """The transform converges for s above this, and diverges below."""
         return -1.0 if self.has_certain_copy else -self.profile.p_inf
 
-    def lifetime(self, x: float, y: float) -> Sums:
-        """Sum f(x). Both x and y = 1 - x are given, lest a small one lose digits."""
-        return self._sum(x, y, 0.0) if y else DIVERGENT
+    def lifetime(self, x: float, y: float, a: float = 0.0) -> Sums:
+        """Sum f(x) at the noise a. Both x and y = 1 - x are given, for their digits."""
+        if a == 0:
+            return self._sum(x, y, 0.0) if y else DIVERGENT
+        # 1 - a/2 - (1 - a) y p is (1 - y' p) / (1 + s), with these y' and s.
+        s = max(a / (2 - a), sys.float_info.min)
+        copies = (1 - a) * (1 + s)
+        return self._sum(s + copies * x, copies * y, s)
 
     def laplace(self, s: float) -> Sums:
         """Sum 1 + Ghat(s)."""
@@ -182,11 +214,8 @@ class AgeSeries:
     def _diverges_at_edge(self, y: float) -> bool:
         """At the edge only p_i - p_inf shrinks the terms: it must beat 1/i."""
         if self.tail is None:
-            raise ValueError(
-                f"whether this sum converges depends on how {self.profile} nears "
-                "p_inf, which no number of calls can show; describe it with "
-                "Rational, PowerLaw, Exponential or Tabulated"
-            )
+            question = f"whether this sum converges for {self.profile}"
+            raise unknown_tail(self.profile, question)
         if self.tail.power == 1:
             return self._edge_amplitude(y) <= 1 + ROUNDING
         return self.tail.power > 1 or self.tail.amplitude <= 0
