@@ -17,6 +17,7 @@ from agingvoter.profiles import (
 )
 from agingvoter.results import load
 from agingvoter.simulation.ensembles import flip_intervals, run_to_consensus, simulate
+from agingvoter.theory.finite_size import scaled_variance
 from agingvoter.theory.frozen import frozen_fraction
 from agingvoter.theory.mean_field import mean_field
 from agingvoter.theory.near_absorbing import (
@@ -57,6 +58,7 @@ __all__ = [
     "mean_lifetime",
     "read_graph",
     "run_to_consensus",
+    "scaled_variance",
     "simulate",
     "steady_ages",
     "survival_kernel",

@@ -1,22 +1,35 @@
-"""The full mean-field theory: the nonlinear age ladder."""
+"""The mean field: a ladder of ages for each opinion."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from agingvoter import _checks
 from agingvoter.profiles import Profile, checked_profile
 from agingvoter.results import Curve
-from agingvoter.theory.numerics.ladder import MAX_TIME, Ladder, age_distributions
-from agingvoter.theory.numerics.poisson import probabilities
+from agingvoter.theory.numerics import ladder
 
 
 def mean_field(
-    profile: Profile, x0: float, times: ArrayLike, *, ages_at: ArrayLike = ()
+    profile: Profile,
+    x0: float,
+    times: ArrayLike,
+    *,
+    noise: float = 0.0,
+    ages_at: ArrayLike = (),
 ) -> Curve:
     """Solve the mean-field equations: the complete graph as N goes to infinity.
 
-    Steps and the range of ages are chosen for you. ``x``, ``x_young`` and ``rho``
-    are good to 1e-6, relative, for values above 1e-290.
+    The shares x_i^+ and x_i^- of age i at +1 and -1, with x = sum_i x_i^+, obey::
+
+        dx_i^+/dt = -x_i^+ + [1 - p_{i-1} (1 - x)] x_{i-1}^+
+        dx_i^-/dt = -x_i^- + [1 - p_{i-1} x] x_{i-1}^-
+        dx_0^+/dt = -x_0^+ + x sum_j p_j x_j^-
+        dx_0^-/dt = -x_0^- + (1 - x) sum_j p_j x_j^+
+
+    Here p_i y is the chance to flip when a share y opposes. With a noise a, that
+    chance is a/2 + (1 - a) p_i y.
+
+    Steps and the range of ages are chosen for you. ``x``, ``x_young`` (which is x_0^+)
+    and ``rho`` are good to 1e-6, relative, for values above 1e-290. A tie stays a tie.
 
     Parameters
     ----------
@@ -25,10 +38,13 @@ def mean_field(
     x0 : float
         The fraction at +1 at time 0, when every age is 0.
     times : sequence of float
-        Increasing times from 0 to 1e5; they need not start at 0. The cost can grow
-        as the square of the last: under a second to 1e4, a minute or so to 1e5.
+        Times in order, from 0 to 1e5; they need not start at 0, and may repeat. The
+        cost can grow as the square of the last: under a second to 1e4, a minute or so
+        to 1e5.
+    noise : float, optional
+        The probability a, in [0, 1], that an attempt takes a random opinion.
     ages_at : sequence of float, optional
-        Increasing times, also up to 1e5, at which to keep the age distributions.
+        Times in order, also up to 1e5, at which to keep the age distributions.
 
     Returns
     -------
@@ -44,21 +60,23 @@ def mean_field(
     """
     profile = checked_profile(profile)
     x0 = _checks.probability("x0", x0)
-    t = _checks.increasing_times("times", times, MAX_TIME)
-    ages_at = _checks.increasing_times("ages_at", ages_at, MAX_TIME, may_be_empty=True)
+    noise = _checks.noise(noise)
+    t = _checks.ordered_times("times", times, ladder.MAX_TIME)
+    ages_at = _checks.ordered_times(
+        "ages_at", ages_at, ladder.MAX_TIME, may_be_empty=True
+    )
 
-    ages_up, ages_down = age_distributions(profile, x0, ages_at)
-    up, down, young = Ladder(probabilities(profile, t[-1]), x0).advance(t[-1], t)
-    # Whichever share is the smaller has kept more digits.
-    x = np.where(up <= down, up, 1 - down)
+    ages_up, ages_down = ladder.age_distributions(profile, x0, ages_at, noise)
+    course = ladder.course(profile, x0, t, noise)
     return Curve(
         profile=profile,
         x0=x0,
+        noise=noise,
         level="mean_field",
         t=t,
-        x=x,
-        x_young=young,
-        rho=2 * up * down,
+        x=course.x,
+        x_young=course.young,
+        rho=2 * course.up * course.down,
         ages_at=ages_at,
         ages_up=ages_up,
         ages_down=ages_down,

@@ -1,4 +1,8 @@
-"""The theory linearized about the consensus x = 0."""
+"""Near the absorbing state: the theory to first order in a small minority x.
+
+The majority hardly ever flips, so its ages are Poisson with mean t. All that is left
+of the profile is two averages over those ages, the kernels G and L.
+"""
 
 import warnings
 from typing import Any
@@ -7,24 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agingvoter import _checks
-from agingvoter._checks import Floats
 from agingvoter.profiles import Profile, checked_profile
 from agingvoter.results import Curve
-from agingvoter.theory.numerics import ladder, volterra
-from agingvoter.theory.numerics.poisson import (
-    MAX_TIME,
-    PoissonAverage,
-    log_activation,
-    log_survival,
-    probabilities,
-)
+from agingvoter.theory.numerics import ladder, poisson, volterra
 
 
 def survival_kernel(profile: Profile, t: ArrayLike) -> Any:
     """Return G(t), the memory kernel of the theory near consensus.
 
-    ``G(t) = sum_i exp(-t) t**i / i! * (1 - p_0) ... (1 - p_i)`` is the chance that
-    a lone dissenter survives its first attempt and a time t after it.
+    It is the chance that a lone dissenter survives its first attempt and a time t
+    after it::
+
+        G(t) = exp(-t) sum_i S_{i+1} t**i / i!,     S_i = prod_{k<i} (1 - p_k)
 
     Parameters
     ----------
@@ -38,15 +36,17 @@ def survival_kernel(profile: Profile, t: ArrayLike) -> Any:
     float, or ndarray of the shape of `t`
         Good to 1e-9, relative, for values above 1e-290.
     """
-    times = _checks.floats("t", t, 0, MAX_TIME)
-    p = probabilities(checked_profile(profile), times.max(initial=0))
-    return _evaluate(PoissonAverage(log_survival(p)), times)
+    t = _checks.floats("t", t, 0, volterra.MAX_TIME)
+    G = poisson.average(poisson.log_survival, checked_profile(profile), t)
+    return G if t.ndim else float(G)
 
 
 def activation_kernel(profile: Profile, t: ArrayLike) -> Any:
     """Return L(t), the mean of p_i in a population that has never flipped.
 
-    ``L(t) = sum_i exp(-t) t**i / i! * p_i``.
+    By time t its ages are Poisson with mean t::
+
+        L(t) = exp(-t) sum_i p_i t**i / i!
 
     Parameters
     ----------
@@ -60,9 +60,9 @@ def activation_kernel(profile: Profile, t: ArrayLike) -> Any:
     float, or ndarray of the shape of `t`
         Good to 1e-9, relative, for values above 1e-290.
     """
-    times = _checks.floats("t", t, 0, MAX_TIME)
-    p = probabilities(checked_profile(profile), times.max(initial=0))
-    return _evaluate(PoissonAverage(log_activation(p)), times)
+    t = _checks.floats("t", t, 0, volterra.MAX_TIME)
+    L = poisson.average(poisson.log_activation, checked_profile(profile), t)
+    return L if t.ndim else float(L)
 
 
 def linearized(
@@ -70,9 +70,14 @@ def linearized(
 ) -> Curve:
     """Solve the mean-field equations to first order in `x0`.
 
-    These are ``x = x_young + G * x_young`` (a convolution) and
-    ``d x_young / dt = -x_young + L x``. Steps are chosen for you. ``x`` and
-    ``x_young`` are good to 1e-6, relative, for values above 1e-290.
+    The minority is its young, x_0^+, and those of the earlier young who have survived.
+    The young are converts from the majority::
+
+        x(t)      = x_0^+(t) + integral from 0 to t of G(t - t') x_0^+(t') dt'
+        dx_0^+/dt = -x_0^+ + L(t) x
+
+    Steps are chosen for you. ``x`` and ``x_young``, which is x_0^+, are good to 1e-6,
+    relative, for values above 1e-290.
 
     Parameters
     ----------
@@ -82,9 +87,9 @@ def linearized(
         The fraction at +1 at time 0, when every age is 0. The solution is
         proportional to it, and near the full mean field only if it is small.
     times : sequence of float
-        Increasing times from 0 to 1e7; they need not start at 0.
+        Times in order, from 0 to 1e7; they need not start at 0, and may repeat.
     ages_at : sequence of float, optional
-        Increasing times, up to 1e5, at which to keep the age distributions.
+        Times in order, up to 1e5, at which to keep the age distributions.
 
     Returns
     -------
@@ -107,19 +112,14 @@ def linearized(
     """
     profile = checked_profile(profile)
     x0 = _checks.probability("x0", x0)
-    t = _checks.increasing_times("times", times, MAX_TIME)
-    ages_at = _checks.increasing_times(
+    t = _checks.ordered_times("times", times, volterra.MAX_TIME)
+    ages_at = _checks.ordered_times(
         "ages_at", ages_at, ladder.MAX_TIME, may_be_empty=True
     )
 
-    end = max(t[-1], 1.0)
-    with np.errstate(over="ignore", divide="ignore"):
+    with np.errstate(over="ignore"):
         ages_up, ages_down = ladder.age_distributions(profile, x0, ages_at, linear=True)
-        solution = volterra.solve(probabilities(profile, end), end)
-        log_x, log_young = (part(t) for part in solution)
-        log_young[log_young - log_x < volterra.LOG_FLOOR + 10] = -np.inf
-        x, young = np.exp(np.log(x0) + np.array([log_x, log_young]))
-        x[t == 0] = young[t == 0] = x0
+        x, young = volterra.solve(profile, x0, t)
         rho = 2 * x * (1 - x)
     if np.isinf(x).any():
         warnings.warn(
@@ -141,9 +141,3 @@ def linearized(
         ages_up=ages_up,
         ages_down=ages_down,
     )
-
-
-def _evaluate(average: PoissonAverage, times: Floats) -> Any:
-    distinct, places = np.unique(times, return_inverse=True)
-    values = np.minimum(np.exp(average(distinct)), 1)[places].reshape(times.shape)
-    return values if times.ndim else float(values)

@@ -1,6 +1,7 @@
 """mean_field and linearized, against reference values, closed forms and scipy."""
 
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-from scipy.integrate import solve_ivp
+from scipy.integrate import simpson, solve_ivp
 from scipy.stats import poisson
 
 import agingvoter as av
@@ -16,20 +17,24 @@ import agingvoter as av
 REFERENCE = json.loads(
     (Path(__file__).parents[1] / "data" / "reference_values.json").read_text()
 )
+BEYOND = json.loads(
+    (Path(__file__).parents[1] / "data" / "reference_beyond.json").read_text()
+)
 SOLVERS = [av.mean_field, av.linearized]
 POWER_LAW = av.Rational(0.5, 0, 2)
 PROBABILITY = st.one_of(st.sampled_from([0.0, 1.0]), st.floats(0.001, 0.999))
 
 
-def plain_ladder(profile, x0, times, ages):
+def plain_ladder(profile, x0, times, ages, noise=0):
     """Integrate the ladder as it is usually written; return up and down by time."""
     p = profile(np.arange(ages))
 
     def change(_, state):
         up, down = state.reshape(2, -1)
         x = up.sum()
-        into_up = np.append(x * p @ down, (up * (1 - p * (1 - x)))[:-1])
-        into_down = np.append((1 - x) * p @ up, (down * (1 - p * x))[:-1])
+        w_up, w_down = (noise / 2 + (1 - noise) * p * y for y in (1 - x, x))
+        into_up = np.append(w_down @ down, (up * (1 - w_up))[:-1])
+        into_down = np.append(w_up @ up, (down * (1 - w_down))[:-1])
         return np.append(into_up, into_down) - state
 
     start = np.zeros(2 * ages)
@@ -52,11 +57,15 @@ def test_reference_values(case):
 
 
 @settings(derandomize=True, deadline=None, max_examples=12)
-@given(st.lists(PROBABILITY, min_size=1, max_size=12), st.floats(0.01, 0.99))
-def test_mean_field_of_any_table_matches_scipy(values, x0):
+@given(
+    st.lists(PROBABILITY, min_size=1, max_size=12),
+    st.one_of(st.floats(0.01, 0.99), st.floats(0.495, 0.505)),
+    st.one_of(st.just(0), PROBABILITY),
+)
+def test_mean_field_of_any_table_matches_scipy(values, x0, noise):
     profile, times = av.Tabulated(values), [0.3, 4, 15]
-    up, down = plain_ladder(profile, x0, times, ages=70)
-    curve = av.mean_field(profile, x0, times, ages_at=times)
+    up, down = plain_ladder(profile, x0, times, ages=70, noise=noise)
+    curve = av.mean_field(profile, x0, times, ages_at=times, noise=noise)
     assert_allclose(curve.x, up.sum(axis=1), rtol=1e-7)
     assert_allclose(curve.x_young, up[:, 0], rtol=1e-7)
     assert_allclose(curve.ages_up[:, :40], up[:, :40], rtol=1e-6, atol=1e-13)
@@ -207,3 +216,102 @@ def test_bad_input(solve):
         solve(lambda i: 0.5, 0.1, 1)
     with pytest.raises(ValueError, match="memory"):
         solve(POWER_LAW, 0.1, 1, ages_at=np.linspace(0, 1e5, 5_000_000))
+
+
+@pytest.mark.parametrize("case", BEYOND["noisy_curves"] + BEYOND["near_half"], ids=str)
+def test_reference_values_with_noise_or_near_a_tie(case):
+    profile = getattr(av, case["profile"][0])(*case["profile"][1:])
+    noise = case.get("noise", 0)
+    curve = av.mean_field(profile, case["x0"], case["t"], noise=noise)
+    assert_allclose(curve.x, case["x"], rtol=1e-7)
+    assert curve.noise == noise
+
+
+@pytest.mark.parametrize("x0", [0, 1e-300, 0.2, 0.499, 1])
+@pytest.mark.parametrize("noise", [1e-200, 1e-9, 0.3, 1])
+def test_noise_without_aging_is_solved_exactly(x0, noise):
+    t = np.array([0, 1e-30, 0.5, 30, 2000])
+    exact = x0 * np.exp(-noise * t) - np.expm1(-noise * t) / 2
+    curve = av.mean_field(av.Constant(0.4), x0, t, noise=noise)
+    assert_allclose(curve.x, exact, rtol=1e-8)
+
+
+@pytest.mark.parametrize("noise", [-0.1, 1.1, math.nan])
+def test_bad_noise(noise):
+    with pytest.raises(ValueError, match="noise must"):
+        av.mean_field(POWER_LAW, 0.1, 1, noise=noise)
+
+
+AWKWARD = [
+    av.Rational(0.5, 0.1, 1),
+    av.Rational(1, 0, 1),
+    av.Exponential(0.8, 0.2, 0.5),
+    av.PowerLaw(0.1, 0.9, 3, 0.5),
+    av.Tabulated([1, 1, 0.01]),
+    av.Tabulated([0] * 30 + [0.3]),
+]
+
+
+@pytest.mark.parametrize("profile", AWKWARD, ids=repr)
+def test_a_tie_stays_a_tie(profile):
+    for noise in (0, 0.01):
+        curve = av.mean_field(profile, 0.5, [0, 7, 1000], ages_at=300, noise=noise)
+        assert (curve.x == 0.5).all()
+        assert (curve.ages_up == curve.ages_down).all()
+
+
+@pytest.mark.parametrize("profile", AWKWARD, ids=repr)
+def test_the_opinions_are_mirror_images(profile):
+    for gap in (2.0**-53, 2.0**-30, 2.0**-8, 2.0**-7, 0.5 - 2.0**-50):
+        low, high = (av.mean_field(profile, 0.5 + d, [5, 600]) for d in (-gap, gap))
+        assert_allclose(low.x + high.x, 1, rtol=1e-9)
+        assert_allclose(low.rho, high.rho, rtol=1e-8)
+
+
+def test_the_last_digit_of_a_start_near_the_tie_counts():
+    # Each halving of the distance delays the same collapse by the same time.
+    profile, times = av.Exponential(0.8, 0.2, 0.5), np.arange(0, 700, 0.05)
+    arrivals = []
+    for power in (34, 44, 54):
+        x = av.mean_field(profile, 0.5 - 2.0**-power, times).x
+        late = x < 0.1
+        arrivals.append(np.interp(30, -np.log(x[late]), times[late]))
+    assert arrivals[2] < 690
+    assert_allclose(*np.diff(arrivals), rtol=0, atol=1e-6)
+
+
+@pytest.mark.parametrize("solve", SOLVERS)
+def test_repeated_times_each_get_a_value(solve):
+    times = np.append([0, 0], np.geomspace(1, 100, 30).astype(int).repeat(2))
+    distinct, each = np.unique(times, return_inverse=True)
+    curve, once = (solve(POWER_LAW, 0.499, t, ages_at=t) for t in (times, distinct))
+    assert curve.t.tolist() == curve.ages_at.tolist() == times.tolist()
+    for name in ("x", "x_young", "rho", "ages_up", "ages_down"):
+        assert_allclose(getattr(curve, name), getattr(once, name)[each], 1e-12, 1e-30)
+
+
+@pytest.mark.parametrize("solve", SOLVERS)
+def test_ages_that_cannot_matter_are_not_asked_for(solve):
+    asked = []
+
+    def p(i):
+        asked.append(int(i))
+        return 0.1 + 0.8 / (1 + math.exp(i - 10))
+
+    profile = av.Custom(p, p_inf=0.1)
+    table = av.Tabulated(profile(np.arange(60)))
+    asked.clear()
+    solve(profile, 0.1, 5, ages_at=5)
+    assert max(asked) < 70
+    for t in (5, 200):
+        assert_allclose(solve(profile, 0.1, t).x, solve(table, 0.1, t).x, rtol=1e-9)
+
+
+@pytest.mark.parametrize("solve", SOLVERS)
+def test_the_oldest_age_that_shows_is_asked_for(solve):
+    # Nobody copies before the age 260, which e**-90 have reached by t = 100.
+    young = solve(av.Tabulated([0] * 260 + [1]), 1e-9, 100).x_young[0] / 1e-9
+    t = np.linspace(80, 100, 4001)
+    converts = simpson(poisson.sf(259, t) * np.exp(t - 100), x=t)
+    assert converts > 10 * math.exp(-100)
+    assert_allclose(young, math.exp(-100) + converts, rtol=1e-7)

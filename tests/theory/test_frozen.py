@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,8 @@ from scipy.integrate import simpson
 from scipy.special import zeta
 
 import agingvoter as av
+from agingvoter.theory.numerics.coarse_ladder import CoarseLadder
+from agingvoter.theory.numerics.ladder import Ladder
 
 REFERENCE = json.loads(
     (Path(__file__).parents[1] / "data" / "reference_values.json").read_text()
@@ -92,7 +95,7 @@ def test_the_other_regimes(profile, final):
 
 
 def test_an_unknown_tail_is_not_guessed():
-    with pytest.raises(ValueError, match="depends on the tail"):
+    with pytest.raises(ValueError, match="depends on its tail.*tail="):
         av.frozen_fraction(av.Custom(lambda i: 0.5 / (1 + i) ** 2, p_inf=0), 0.1)
 
 
@@ -106,3 +109,77 @@ def test_bad_input():
         av.frozen_fraction(av.Constant(0.5), -0.1)
     with pytest.raises(TypeError, match="profile must"):
         av.frozen_fraction([0.5, 0], 0.1)
+
+
+@pytest.mark.parametrize("floor", [1e-4, 1e-6])
+def test_a_slow_passage_is_not_the_end(floor):
+    # x first closes in on the tie, which repels once the oldest age has filled.
+    profile = av.Tabulated([0.1] * 5 + [0.9] * 16 + [floor])
+    assert av.imbalance(profile, 0.499) < 0
+    assert av.frozen_fraction(profile, 0.1) == 0
+    assert av.frozen_fraction(profile, 0.9) == 1
+
+
+def test_the_same_tie_is_the_end_where_it_attracts():
+    profile = av.Tabulated([0.1] * 5 + [0.9] * 16 + [0.01])
+    assert_allclose(av.mean_field(profile, 0.1, 2e4).x, 0.5, rtol=1e-9)
+    assert av.frozen_fraction(profile, 0.1) == 0.5
+
+
+def test_a_passage_too_slow_to_follow_is_refused():
+    with pytest.raises(ValueError, match="cannot find the final x"):
+        av.frozen_fraction(av.Tabulated([0.1] * 5 + [0.9] * 90 + [1e-30]), 0.1)
+
+
+def test_a_start_near_the_tie_is_not_taken_for_it():
+    x0 = 0.5 - 2.0**-50
+    assert av.frozen_fraction(av.Tabulated([0.5, 0.9, 0.1]), x0) == 0
+    assert av.frozen_fraction(av.Tabulated([0.2, 0.9]), x0) == 0.5
+    with pytest.raises(ValueError, match="still moves"):
+        av.frozen_fraction(av.Tabulated([0] * 30 + [0.3]), x0)
+    profile = av.Exponential(0.9, 0, 0.97)
+    final = av.mean_field(profile, x0, 5000).x[0]
+    assert final < 0.1
+    assert_allclose(av.frozen_fraction(profile, x0), final, rtol=3e-7)
+
+
+def test_the_coarse_ladder_keeps_the_digits_of_a_tiny_difference():
+    profile = av.Exponential(0.02, 0, 0.998)
+    exact = Ladder(profile(np.arange(6000)), 0.5 - 2.0**-50)
+    coarse = CoarseLadder(profile)
+    exact.advance(128)
+    coarse.load(exact.t, exact.fractions(), exact.difference())
+    while coarse.t < 2000:
+        coarse.advance()
+    exact.advance(coarse.t)
+    assert_allclose(coarse.difference.sum(), exact.difference().sum(), rtol=1e-7)
+
+
+@pytest.mark.parametrize("p_inf", [0, 0.3, 0.7])
+def test_a_wrong_p_inf_is_refused(p_inf):
+    with pytest.raises(ValueError, match="p_inf"):
+        av.frozen_fraction(av.Custom(lambda i: 0.5, p_inf=p_inf), 0.1)
+
+
+@pytest.mark.parametrize(
+    ("function", "tail", "family"),
+    [
+        (lambda i: 1 / (i + 2), (1, 1), av.Rational(0.5, 0, 2)),
+        (lambda i: 2 / (i + 2) ** 2, (2, 2), av.PowerLaw(0.5, 0, 2, 2)),
+        (lambda i: 1e-4 * 0.9999**i, "fast", av.Exponential(1e-4, 0, 0.9999)),
+        (lambda i: 0.5 / math.exp(i), None, av.Exponential(0.5, 0, 1 / math.e)),
+    ],
+)
+def test_a_custom_copy_ends_like_its_family(function, tail, family):
+    final = av.frozen_fraction(av.Custom(function, p_inf=0, tail=tail), 0.3)
+    assert_allclose(final, av.frozen_fraction(family, 0.3), rtol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_random_tables_end_where_a_long_curve_does(seed):
+    random = np.random.default_rng(seed)
+    values = random.choice([0, 0.05, 0.3, 0.7, 1], random.integers(2, 7))
+    profile = av.Tabulated([*values, random.choice([0, 0.05, 0.5])])
+    x0 = random.choice([0.01, 0.3, 0.5 - 1e-12, 0.8])
+    long = av.mean_field(profile, x0, 2e4).x[0]
+    assert_allclose(av.frozen_fraction(profile, x0), long, rtol=1e-6, atol=1e-12)

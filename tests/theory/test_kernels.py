@@ -1,4 +1,5 @@
 import json
+import math
 from pathlib import Path
 
 import mpmath
@@ -81,3 +82,10 @@ def test_bad_input(kernel):
             kernel(av.Constant(0.5), t)
     with pytest.raises(TypeError, match="profile must be"):
         kernel(0.5, 1)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_ages_that_cannot_matter_are_not_asked_for(kernel):
+    profile = av.Custom(lambda i: 0.1 + 0.8 / (1 + math.exp(i - 10)), p_inf=0.1)
+    table, t = av.Tabulated(profile(np.arange(60))), [0, 5, 5, 200]
+    assert_allclose(kernel(profile, t), kernel(table, t), rtol=1e-12)

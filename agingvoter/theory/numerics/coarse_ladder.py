@@ -16,12 +16,14 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.special import logsumexp
 
 from agingvoter._checks import Floats
-from agingvoter.profiles import Profile
+from agingvoter.profiles import FAST_TAIL, Profile
 
 NODES = 8
 OLDEST = 1e250
 # If the sum of p_i passes this, the survivors are fewer than the smallest float.
 HOPELESS = 1600.0
+# Within this |2x - 1|, the difference of the opinions obeys linear equations.
+LINEAR = 1e-4
 
 
 class Panel(NamedTuple):
@@ -62,12 +64,13 @@ def panel(width: float) -> Panel:
 class CoarseLadder:
     """The ladder of a falling profile with a finite sum, where +1 is the minority.
 
-    `agents` has the shape (2, panels, NODES). `flips` is the sum of the two
-    opinions' mean p_i, which bounds the rate at which an agent flips.
+    `agents` has the shape (2, panels, NODES), and `difference` is its first row less
+    its second, with digits of its own. `flips` is the sum of the two opinions' mean
+    p_i, which bounds the rate at which an agent flips.
     """
 
-    def __init__(self, profile: Profile, power: float) -> None:
-        """Lay out the panels for a profile whose tail is i**-power."""
+    def __init__(self, profile: Profile) -> None:
+        self.power = (profile.tail or FAST_TAIL).power
         edges, total = [0.0], 0.0
         while edges[-1] < OLDEST and total < 2 * HOPELESS:
             p = profile(edges[-1])
@@ -83,18 +86,25 @@ class CoarseLadder:
         ages = self.starts[:, None] + (self.panels.nodes + 1) / 2 * self.widths - 0.5
         ages = np.where(self.widths == NODES, ages.round(), ages)
         self.p = profile.probabilities(ages.ravel()).reshape(ages.shape)
-        self.beyond = profile(edges[-1]) * edges[-1] / (power - 1)
+        self.beyond = profile(edges[-1]) * edges[-1] / (self.power - 1)
         sums = (self.p * self.panels.weights * self.widths).sum(axis=1)
         self.remaining = np.cumsum(sums[::-1])[::-1] + self.beyond  # from each start on
         self.t, self.flips, self.slope = 0.0, 0.0, 0.0
-        self.agents = np.zeros((2, *ages.shape))
+        self.agents, self.difference = np.zeros((2, *ages.shape)), np.zeros(ages.shape)
 
     @property
     def x(self) -> float:
         """The share of the minority."""
         return float(self.agents[0].sum())
 
-    def load(self, t: float, fractions: Floats) -> None:
+    def resolves(self, p: Floats) -> bool:
+        """Whether the panels' nodes give the right sums of p_i, as far as `p` goes."""
+        edges = self.starts[self.starts < p.size].astype(np.intp)
+        sums = (self.p * self.panels.weights * self.widths).sum(axis=1)
+        exact = np.add.reduceat(p, edges)[:-1]
+        return bool(np.abs(sums[: exact.size] - exact).sum() < 1e-9)
+
+    def load(self, t: float, fractions: Floats, difference: Floats) -> None:
         """Take over the state of the exact ladder."""
         ages = np.arange(min(fractions.shape[1], self.starts[-1]))
         home = np.searchsorted(self.starts, ages, side="right") - 1
@@ -103,14 +113,29 @@ class CoarseLadder:
         shares = np.einsum("ik,ikj->ij", powers, self.panels.basis[home])
         exact = self.widths[home, 0] == NODES
         shares[exact] = shares[exact].round()
-        self.agents[:] = 0
-        for side, row in enumerate(fractions):
-            np.add.at(self.agents[side], home, row[: ages.size, None] * shares)
-            self.agents[side, -1, -1] += row[ages.size :].sum()
+        targets = (*self.agents, self.difference)
+        for target, row in zip(targets, (*fractions, difference), strict=True):
+            target[:] = 0
+            np.add.at(target, home, row[: ages.size, None] * shares)
+            target[-1, -1] += row[ages.size :].sum()
         self._arrive(float(t))
 
     def advance(self) -> None:
         """Quadruple the time, or go as far as a few flips for each agent allow."""
+        # Very near the tie, magnify the difference for the step, or rounding swamps it.
+        zoom = max(LINEAR / abs(self.difference.sum()), 1)
+        if zoom > 1:
+            self._split(zoom * self.difference)
+        self._step()
+        self.difference = (self.agents[0] - self.agents[1]) / zoom
+        if zoom > 1:
+            self._split(self.difference)
+
+    def _split(self, difference: Floats) -> None:
+        both = self.agents.sum(axis=0) / self.agents.sum()
+        self.agents = np.array([both + difference, both - difference]) / 2
+
+    def _step(self) -> None:
         h = min(3 * self.t, 2 / max(self.flips, 1e-300)) // 1
         clock = panel(math.inf)
         # x is close to a power of t; the last step says which.
@@ -119,7 +144,7 @@ class CoarseLadder:
             previous = x
             path = self._path(h, x)
             x = path[0].sum(axis=(0, 2))
-            if np.abs(x - previous).max() <= 1e-10 * min(x[0], 0.5 - x[0] + 1e-2):
+            if np.abs(x - previous).max() <= 1e-10 * min(x[0], 0.5 - x[0] + 1e-3):
                 break
         else:
             raise ArithmeticError(f"the ladder is unresolved at t = {self.t:g}")

@@ -1,22 +1,36 @@
-"""The kernels G and L: Poisson averages over the age, summed in logarithms."""
+"""Averages over a Poisson age, such as G and L, summed in logarithms."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from agingvoter._ages import DEPTH, oldest_age
+from agingvoter._ages import DEPTH, oldest_age, tabulate
 from agingvoter._checks import Floats
 from agingvoter.profiles import Profile
 
-MAX_TIME = 1e7
+
+def probabilities(profile: Profile, t: float, depth: float | None = None) -> Floats:
+    """Return p_i up to the age that a share exp(-depth) has passed by time t.
+
+    By default, for every age that can matter to a curve. Nothing on the ladder falls
+    faster than exp(-t), so agents who are far rarer than that never show.
+    """
+    depth = min(depth or 60 + t, DEPTH)
+    return tabulate(profile, oldest_age(t, depth) + 1, t, min(depth, 700))
 
 
-def probabilities(profile: Profile, t: float) -> Floats:
-    """Return p_i for every age that can be reached by time t."""
-    ages = np.arange(oldest_age(t) + 1)
-    # In pieces that fit the processor's cache, and that Ctrl-C can come between.
-    pieces = np.array_split(ages, ages.size // 2**15 + 1)
-    return np.concatenate([profile(piece) for piece in pieces])
+def average(log_f: Callable[[Floats], Floats], profile: Profile, t: Floats) -> Floats:
+    """Return the Poisson average of f_i <= 1, where `log_f` makes log f_i from p_i."""
+    times, places = np.unique(t, return_inverse=True)
+    end = times.max(initial=0)
+    logs = PoissonAverage(log_f(probabilities(profile, end, depth=75)))(times)
+    # The ages left out add less than exp(-75). Only a tiny average can feel that.
+    tiny = logs < -45
+    if tiny.any():
+        p = probabilities(profile, times[tiny][-1], depth=30 - logs.min())
+        logs[tiny] = PoissonAverage(log_f(p))(times[tiny])
+    return np.minimum(np.exp(logs), 1)[places].reshape(t.shape)
 
 
 def log_survival(p: Floats) -> Floats:
@@ -58,7 +72,7 @@ class PoissonAverage:
         lag = self.largest - self.log_f[times.astype(np.intp)].min()
         depth = min(45 + lag, DEPTH)
         first = max(0, math.floor(times[0] - math.sqrt(2 * depth * times[0])))
-        last = oldest_age(times[-1], depth)
+        last = min(oldest_age(times[-1], depth), self.log_f.size - 1)
         mode = int(times[0]) - first
 
         # Summing log(t / i) outward from the mode keeps the digits that

@@ -17,12 +17,15 @@ from numpy.polynomial import chebyshev, legendre
 from numpy.typing import NDArray
 
 from agingvoter._checks import Floats
+from agingvoter.profiles import Profile
 from agingvoter.theory.numerics.poisson import (
     PoissonAverage,
     log_activation,
     log_survival,
+    probabilities,
 )
 
+MAX_TIME = 1e7
 DEGREE = 16
 POINTS = chebyshev.chebpts2(DEGREE + 1)
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(POINTS, DEGREE))
@@ -54,7 +57,17 @@ class Piecewise:
         return np.asarray(chebyshev.chebval(place, self.series[:, panel], tensor=False))
 
 
-def solve(p: Floats, end: float) -> tuple[Piecewise, Piecewise]:
+@np.errstate(over="ignore", divide="ignore")
+def solve(profile: Profile, x0: float, times: Floats) -> tuple[Floats, Floats]:
+    """Return x and y at the sorted `times`, from x(0) = y(0) = x0."""
+    end = max(times[-1], 1.0)
+    log_x, log_y = (part(times) for part in _march(probabilities(profile, end), end))
+    log_y[log_y - log_x < LOG_FLOOR + 10] = -np.inf
+    x, y = np.where(times == 0, x0, np.exp(np.log(x0) + np.array([log_x, log_y])))
+    return x, y
+
+
+def _march(p: Floats, end: float) -> tuple[Piecewise, Piecewise]:
     """Return log x and log y from time 0 to `end`, given p_i for every age in reach."""
     log_g = _memory(p, end) if p[0] < 1 else None
     log_l = PoissonAverage(log_activation(p))
