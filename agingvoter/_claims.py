@@ -4,6 +4,7 @@ Samples cannot prove either claim, but they expose a false one. docs/theory-seri
 says how far they see.
 """
 
+import contextlib
 import math
 from collections.abc import Callable
 
@@ -17,6 +18,7 @@ RUN = np.arange(1024.0)  # neighbouring ages, which show a formula that keeps sw
 DOUBLINGS = (12, 24, 48, 96, 192, 384, 768)
 
 
+@np.errstate(all="ignore")
 def check_limit(p: Sampler, p_inf: float) -> float:
     """Refuse a false limit. Return the age past which the formula overflows, or inf.
 
@@ -39,9 +41,12 @@ def check_limit(p: Sampler, p_inf: float) -> float:
             )
         if doublings >= 48 and gaps[-1] <= close:
             return math.inf
-    first, second, third = gaps[-3:]
-    # A gap as slow as 1 / log(i) shrinks by a steady factor; a false one levels off.
-    closing = third < 0.95 * second and third * first < 1.02 * second**2
+        if doublings >= 48 and abs(gaps[-1] - gaps[-2]) < 1e-6 * gaps[-1]:
+            break  # It has settled; farther out, overflow could only mislead.
+    # From run to run a gap like 1 / log(i) shrinks by a steady factor, and a power by
+    # its square. The gap to a false limit levels off, or heads through zero.
+    earlier, later = np.divide(gaps[-2:], np.maximum(gaps[-3:-1], 1e-300))
+    closing = 0.9 * earlier**2 * (p_inf > 0) < later < min(0.95, 1.02 * earlier)
     # Rounding can grow with the age, as it does in (1 - 0.3 / i)**i.
     rounded = gaps[1] < 1e-7 and 1e4 * gaps[1] < gaps[2] < 0.05
     if closing or rounded:
@@ -77,7 +82,8 @@ def _false_limit(p_inf: float, fact: str) -> ValueError:
 
 def check_fast_tail(p: Sampler, p_inf: float) -> None:
     """Refuse a formula whose last six digits take over four octaves to reach p_inf."""
-    gaps = np.abs(p(np.append(0, 2.0 ** np.arange(49))) - p_inf)
+    gaps = np.abs(p(np.append(0, 2.0 ** np.arange(49))[:, None] + RUN[:32]) - p_inf)
+    gaps = gaps.max(axis=1)
     left = np.maximum.accumulate(gaps[::-1])[::-1]
     faint = np.count_nonzero(left > max(1e-13 * left[0], ROUNDING * p_inf))
     if faint - np.count_nonzero(left > 1e-7 * left[0]) > 4 or faint == gaps.size:
@@ -87,26 +93,32 @@ def check_fast_tail(p: Sampler, p_inf: float) -> None:
 @np.errstate(all="ignore")
 def check_power_tail(p: Sampler, p_inf: float, amplitude: float, power: float) -> float:
     """Refuse a false tail. Return the age from which it is truer than the formula."""
-    ages = np.ldexp(1.0, np.arange(121))
-    claimed = amplitude * ages**-power
+    stated = f"({amplitude:.9g}, {power:.9g})"
+    octaves = np.ldexp(1.0, np.arange(121))
+
+    def misfit(ages: Floats) -> Floats:
+        return (p(ages) - p_inf) / (amplitude * ages**-power) - 1
+
+    def last_two(faintest: float) -> Floats:
+        count = int(np.sum(abs(amplitude) * octaves**-power > faintest))
+        return octaves[: max(count, 2)][-2:]
+
     # Look as far out as the gap keeps its digits. With p_inf = 0 that is very far,
-    # unless the formula is a difference.
-    failures = []
-    for faintest in (1e-8 * p_inf,) if p_inf else (1e-200, 1e-8):
-        last = max(int(np.sum(np.abs(claimed) > faintest)), 2) - 1
-        pair = slice(last - 1, last + 1)
-        try:
-            gaps = p(ages[pair]) - p_inf
-        except FormulaError:
-            continue
-        before, misfit = np.abs(gaps / claimed[pair] - 1)
-        if misfit < 1e-6 or misfit < min(0.1, 0.8 * before):
-            return float(ages[last])
-        failures.append((gaps, ages[last]))
-    stated = f"({amplitude:g}, {power:g})"
-    if not failures:
-        raise ValueError(f"cannot confirm tail={stated}: function fails at great ages")
-    raise _false_tail(stated, *failures[-1])
+    # unless the formula is a difference, or overflows.
+    ages = last_two(1e-8 * (p_inf or 1))
+    with contextlib.suppress(FormulaError):
+        if p_inf == 0 and 0 < p(far := last_two(1e-200))[1] < 1e-17:
+            ages = far
+    before, last = np.abs(misfit(ages))
+    if not (last < 1e-6 or last < min(0.1, 0.8 * before)):
+        raise _false_tail(stated, p(ages) - p_inf, ages[1])
+    run = misfit(min(ages[1], 2.0**40) + RUN[:32])
+    if np.ptp(run) > 1e-6 + abs(run[0]):
+        raise ValueError(
+            f"tail must say how p_i nears p_inf, got {stated}, but the gap between "
+            "them keeps swinging from one age to the next"
+        )
+    return float(ages[1])
 
 
 @np.errstate(all="ignore")

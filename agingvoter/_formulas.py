@@ -66,7 +66,11 @@ def _at(function: Formula, age: np.float64) -> float:
         if age > 2**20:  # As a whole number, 2**age could fill the memory.
             with contextlib.suppress(TypeError, IndexError):
                 return float(function(age))
-        return float(function(int(age)))
+        value = function(int(age))
+        if isinstance(value, np.ndarray) and value.dtype.kind == "i":
+            with contextlib.suppress(Exception):  # np.piecewise keeps the age's type.
+                value = function(age)
+        return float(value)
     except Exception as error:
         overflow = isinstance(error, OverflowError)
         raise FormulaError(
