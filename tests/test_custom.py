@@ -1,0 +1,140 @@
+"""A Custom profile means what its function says, and its claims are checked."""
+
+import math
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import agingvoter as av
+
+LEAN_ON_THE_LIMIT = [
+    av.classify,
+    av.decay_rate,
+    av.fixed_points,
+    av.critical_noise,
+    lambda profile: av.frozen_fraction(profile, 0.1),
+    lambda profile: av.mean_lifetime(profile, 0.3),
+    lambda profile: av.imbalance(profile, 0.3, noise=0.1),
+    lambda profile: av.steady_ages(profile, 0.3),
+    lambda profile: av.survival_laplace(profile, 0),
+]
+
+
+def logistic(i):
+    return 0.1 + 0.8 / (1 + math.exp(i - 10))
+
+
+@pytest.mark.parametrize(
+    ("function", "false", "true"),
+    [
+        (lambda i: 0.5 - 0.4 / (i + 1) ** 0.5, 0.1, 0.5),
+        (lambda i: 0.5 * (i + 1) / (i + 20), 0.49, 0.5),
+        (lambda i: 0.5, 0.3, 0.5),
+        (lambda i: 1e-9 + 0.5 / (i + 1), 0, 1e-9),
+        (lambda i: 0.1 + 0.4 / np.log(i + 3), 0.09, 0.1),
+        (lambda i: 0.1 + 0.4 * (i + 1) ** -0.01, 0.101, 0.1),
+        (lambda i: 0.1 + 0.3 * (i > 1e6), 0.1, 0.4),
+        (lambda i: 0.1 + 0.5 * i / np.sqrt(1 + i**2), 0.1, 0.6),  # i**2 overflows
+        (lambda i: (1 - 0.3 / (i + 1)) ** i, 0.74, math.exp(-0.3)),  # rounding grows
+        (lambda i: 0.1 + 0.5 * np.exp(i) / (1 + np.exp(i)), 0.5, 0.6),
+        (logistic, 0.2, 0.1),
+        (lambda i: 0.3 + 0.2 * (-1) ** i, 0.5, None),
+        (lambda i: 0.02 + 0.9 * (i % 7 == 3), 0.02, None),
+    ],
+)
+def test_a_false_limit_is_refused_by_name(function, false, true):
+    for question in LEAN_ON_THE_LIMIT:
+        with pytest.raises(ValueError, match="p_inf"):
+            question(av.Custom(function, p_inf=false))
+    if true is not None:
+        own = av.Custom(function, p_inf=true)
+        kept = np.cumprod(0.9 - 0.8 * 0.7 * own(np.arange(600)))
+        found = av.mean_lifetime(own, 0.3, noise=0.2)
+        assert found == pytest.approx(1 + kept.sum(), rel=1e-9)
+
+
+def test_the_true_limit_gives_the_true_rate():
+    slow = av.classify(av.Custom(lambda i: 0.5 - 0.4 / (i + 1) ** 0.5, p_inf=0.5))
+    assert (slow.kind, slow.rate) == ("coexistence", pytest.approx(0.300487, abs=1e-6))
+    own = av.Custom(lambda i: 0.5 * (i + 1) / (i + 20), p_inf=0.5)
+    assert av.decay_rate(own) == pytest.approx(0.44049, abs=1e-5)
+
+
+def whole_at_first(i):
+    return 1 if i == 0 else 0.5 / i
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        np.vectorize(whole_at_first),
+        lambda i: 1.0 * np.vectorize(whole_at_first)(i),
+        np.frompyfunc(whole_at_first, 1, 1),
+        lambda i: np.piecewise(i, [i < 1], [1, lambda i: 0.5 / i]) if i < 9 else 0,
+    ],
+)
+def test_values_are_not_cut_to_whole_numbers(function):
+    assert av.Custom(function, p_inf=0)([0, 1, 2]).tolist() == [1, 0.5, 0.25]
+
+
+def test_an_overflow_matters_only_at_an_age_that_does():
+    own = av.Custom(logistic, p_inf=0.1)
+    table = av.Tabulated([logistic(i) for i in range(100)])
+    for curve in av.mean_field, av.linearized:
+        assert_allclose(curve(own, 0.1, [5]).x, curve(table, 0.1, [5]).x, rtol=1e-6)
+    assert av.decay_rate(own) == pytest.approx(av.decay_rate(table), rel=1e-9)
+    assert av.fixed_points(own).tolist() == av.fixed_points(table).tolist()
+    unsettled = av.Custom(lambda i: logistic(i) + 1 / (i + 20), p_inf=0.1)
+    assert av.survival_kernel(unsettled, 5) > 0
+    for question in av.decay_rate, lambda p: av.mean_field(p, 0.1, [1000]):
+        with pytest.raises(ValueError, match="at age 720"):
+            question(unsettled)
+
+
+def test_the_refusal_shows_the_call_that_works():
+    def hardening(i):
+        return 1 / (i + 2)
+
+    call = r"Custom\(hardening, p_inf=0.0, tail=\(A, gamma\)\).*tail=\(1, 1\)"
+    for question in av.classify, av.fixed_points, lambda p: av.mean_lifetime(p, 0.2):
+        with pytest.raises(ValueError, match=call):
+            question(av.Custom(hardening, p_inf=0))
+    stated = av.Custom(hardening, p_inf=0, tail=(1, 1))
+    assert repr(stated) == "Custom(hardening, p_inf=0.0, tail=(1.0, 1.0))"
+    assert av.classify(stated) == av.classify(av.Rational(0.5, 0, 2))
+    assert av.fixed_points(stated).tolist() == [0, 0.5, 1]
+    assert av.classify(av.Custom(lambda i: 0.3, 0.3, tail="fast")).kind == "neutral"
+
+
+@pytest.mark.parametrize(
+    ("function", "p_inf", "tail"),
+    [
+        (lambda i: 1 / (i + 2), 0, (1.001, 1)),
+        (lambda i: 1 / (i + 2), 0, (1, 1.001)),
+        (lambda i: 1 / (i + 2), 0, "fast"),
+        (lambda i: 0.1 + 0.5 / (i + 1), 0.1, "fast"),
+        (lambda i: 0.1 + 0.5 / (i + 1), 0.1, (-0.5, 1)),
+        (lambda i: 0.5 * 0.9**i, 0, (1, 1)),
+        (lambda i: 1 / ((i + 3) * np.log(i + 3)), 0, (1, 1)),
+        (lambda i: np.exp(-i / 1e12) / (i + 2), 0, (1, 1)),
+        (lambda i: 0.5 / (i + 1) ** 2 + 1e-9 / (i + 1), 0, (0.5, 2)),
+        (lambda i: (2 + (-1) ** i) / (i + 4), 0, (3, 1)),
+        (lambda i: (i % 2) / (i + 2), 0, "fast"),
+        (lambda i: 1 / (i + 2), 0, (0, 1)),
+        (lambda i: 1 / (i + 2), 0, 1),
+        (lambda i: 1 / (i + 2), 0, "slow"),
+    ],
+)
+def test_a_false_tail_is_refused(function, p_inf, tail):
+    with pytest.raises((ValueError, TypeError), match="tail must"):
+        av.Custom(function, p_inf, tail=tail)
+
+
+def test_a_result_with_a_stated_tail_loads(tmp_path):
+    profile = av.Custom(lambda i: 1 / (i + 2), p_inf=0, tail=(1, 1))
+    av.mean_field(profile, 0.1, [5]).save(tmp_path / "curve.npz")
+    loaded = av.load(tmp_path / "curve.npz").profile
+    assert loaded(np.arange(100)).tolist() == profile(np.arange(100)).tolist()
+    with pytest.raises(ValueError, match="from its formula"):
+        av.classify(loaded)
