@@ -6,8 +6,9 @@ import reprlib
 from collections.abc import Collection
 
 import numpy as np
-import psutil
 from numpy.typing import NDArray
+
+from agingvoter import _machine
 
 Floats = NDArray[np.float64]
 
@@ -121,7 +122,7 @@ def increasing_times(
 
 def fits_in_memory(what: str, size_in_bytes: float) -> None:
     """Refuse a request at once, before the operating system kills the process."""
-    available = psutil.virtual_memory().available
+    available = _machine.available_memory()
     if size_in_bytes > available:
         raise ValueError(
             f"{what} needs {size_in_bytes / 1e9:,.1f} GB of memory, "

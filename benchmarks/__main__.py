@@ -12,8 +12,10 @@ from benchmarks.timing import Row
 GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "paper": simulator.paper_rows,
     "auto": simulator.auto_rows,
+    "noise": simulator.noise_rows,
     "networks": simulator.network_rows,
     "scale": simulator.scale_rows,
+    "cold": simulator.cold_start_rows,
     "theory": theory.rows,
 }
 

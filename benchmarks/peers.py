@@ -29,7 +29,9 @@ def _c_library() -> ctypes.CDLL:
     flags = ["-O3", "-march=native", "-shared", "-fPIC"]
     subprocess.run([compiler, *flags, str(source), "-o", str(built)], check=True)
     library = ctypes.CDLL(str(built))
-    library.run.argtypes = [ctypes.c_int64] * 4 + [ctypes.c_void_p] * 4
+    library.run.argtypes = (
+        [ctypes.c_int64] * 4 + [ctypes.c_double] + [ctypes.c_void_p] * 4
+    )
     library.run.restype = ctypes.c_int64
     return library
 
@@ -41,16 +43,18 @@ def c_loop(
     n: int,
     network: Network | None = None,
     stop_at_consensus: bool = True,
+    noise: float = 0.0,
 ) -> Callable[[], float]:
     """Return a function that makes a new run in C, and gives its final x."""
     library, rng = _c_library(), np.random.default_rng(0)
-    p = profile(np.arange(oldest_age(steps) + 1))
+    p = noise / 2 + (1 - noise) * profile(np.arange(oldest_age(steps) + 1))
 
     def run() -> float:
         seed = rng.integers(2**64, size=4, dtype=np.uint64)
         links = (network.indptr, network.indices) if network else (None, None)
         arrays = [a if a is None else a.ctypes.data for a in (p, *links, seed)]
-        return library.run(n, round(x0 * n), steps, stop_at_consensus, *arrays) / n
+        up = round(x0 * n)
+        return library.run(n, up, steps, stop_at_consensus, noise, *arrays) / n
 
     return run
 

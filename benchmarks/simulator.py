@@ -1,10 +1,13 @@
 """The simulator against its targets. N is 1e5 and there is one worker, unless said."""
 
 import itertools
+import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -35,6 +38,20 @@ AWKWARD = [
     (av.Exponential(1, 0, 0.5), 0.45),
     (av.Tabulated([0] * 30 + [1, 0.02]), 0.4),
     (av.Custom(lambda i: 1.0 * (i % 20 == 19), p_inf=0), 0.3),
+]
+
+# Profiles, starts and noises, from hardly any to nothing else; each run to t = 50.
+NOISY = [
+    (AGING, 0.5, 0.001),
+    (AGING, 0.1, 0.03),
+    (AGING, 0.1, 0.075),
+    (AGING, 0.1, 0.3),
+    (PLAIN, 0.08, 0.01),
+    (PLAIN, 0.5, 1.0),
+    (av.Constant(0.02), 0.5, 0.001),
+    (av.Constant(0), 0.5, 0.15),
+    (av.Exponential(1, 0, 0.5), 0.45, 0.0001),
+    (av.Rational(0.5, 1, 1), 0.1, 0.1),
 ]
 
 
@@ -87,6 +104,34 @@ def auto_rows() -> Iterator[Row]:
     yield "Constant(1), x0 = 0.5, t = 100", "5x SPoNet", speed_up(*seconds)
 
 
+def noise_rows() -> Iterator[Row]:
+    """With noise, against the C loop given the same noise."""
+    seconds = in_turn(
+        ours(AGING, 0.1, 1000, noise=0.001, runs=10),
+        c_loop(AGING, 0.1, 1000, N, noise=0.001),
+    )
+    work = "Rational(0.5, 0, 2), x0 = 0.1, t = 1000, noise 0.001"
+    yield work, "10x the C loop", speed_up(seconds[0] / 10, seconds[1])
+    lattice = as_network(av.lattice(316, 316))
+    for place, network, clock in [
+        ("complete graph", None, "poisson"),
+        ("complete graph", None, "sequential"),
+        ("316 x 316 lattice", lattice, "poisson"),
+    ]:
+        n = network.n if network else N
+        timings = [
+            in_turn(
+                ours(p, x0, 50, network, noise=noise, clock=clock),
+                c_loop(p, x0, 50, n, network, noise=noise),
+                rounds=9,
+            )
+            for p, x0, noise in NOISY
+        ]
+        worst = max(timings, key=lambda seconds: seconds[0] / seconds[1])
+        work = f"{place}, {clock} clock: the worst of {len(NOISY)} noisy cases"
+        yield work, "0.8x the C loop", speed_up(*worst)
+
+
 def network_rows() -> Iterator[Row]:
     """A random regular graph and a lattice, both converted ahead."""
     for name, graph in [
@@ -119,6 +164,21 @@ def scale_rows() -> Iterator[Row]:
     yield "memory, N = 1e8 to t = 10", "16 bytes an agent", measured
     growth = _peak_memory(n=2, runs=10**7) - _peak_memory(n=2, runs=10**6)
     yield "memory for each run, beside paths", "0", f"{growth / 9e6 - 8:.1f} bytes"
+
+
+def cold_start_rows() -> Iterator[Row]:
+    """The README's example in a new process, with an empty cache and a full one."""
+    readme = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+    example = readme.split("```python\n")[1].split("```")[0]
+    code = f"{example}\nimport time; print(time.process_time())"
+    with tempfile.TemporaryDirectory() as cache:
+        environment = os.environ | {"NUMBA_CACHE_DIR": cache}
+        for state, target in ("empty", "10 CPU s"), ("full", ""):
+            said = subprocess.check_output(
+                [sys.executable, "-c", code], env=environment
+            )
+            seconds = f"{float(said.split()[-1]):.1f} CPU s"
+            yield f"the README's example, with the cache {state}", target, seconds
 
 
 def _peak_memory(n: int, runs: int = 1) -> int:

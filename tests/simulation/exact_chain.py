@@ -11,7 +11,7 @@ from scipy.sparse.linalg import expm_multiply, spsolve
 
 
 class ExactChain:
-    def __init__(self, values, graph, up, cap=None):
+    def __init__(self, values, graph, up, cap=None, noise=0.0):
         n, cap = len(graph), cap or len(values) - 1
         agent_states = list(itertools.product((0, 1), range(cap + 1)))
         states = list(itertools.product(agent_states, repeat=n))
@@ -21,6 +21,7 @@ class ExactChain:
             opinion, age = state[agent]
             differ = [state[other][0] != opinion for other in graph[agent]] or [0]
             flip = values[min(age, len(values) - 1)] * sum(differ) / len(differ)
+            flip = noise / 2 + (1 - noise) * flip
             older = (opinion, min(age + 1, cap))
             for after, chance in ((1 - opinion, 0), flip), (older, 1 - flip):
                 target = (*state[:agent], after, *state[agent + 1 :])

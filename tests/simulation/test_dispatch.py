@@ -12,7 +12,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import agingvoter as av
-from agingvoter.simulation import dispatch
+from agingvoter.simulation.running import dispatch
 
 ARRAYS = [
     "x",
@@ -39,7 +39,12 @@ def assert_identical(result, expected):
 
 
 @pytest.mark.parametrize(
-    "where", [{}, {"n": None, "graph": av.lattice(20, 20), "snapshots_at": [30]}]
+    "where",
+    [
+        {},
+        {"noise": 0.01},
+        {"n": None, "graph": av.lattice(20, 20), "snapshots_at": [30]},
+    ],
 )
 def test_run_k_depends_on_the_seed_and_k_alone(where):
     serial = ensemble(workers=1, **where)
@@ -121,4 +126,4 @@ def test_ctrl_c_stops_weeks_of_work_and_its_threads(where, method):
 def test_the_progress_bar_shows_when_asked_and_not_in_a_pipe(capsys):
     ensemble(progress=True)
     assert "300/300 runs" in capsys.readouterr().err
-    assert not dispatch._someone_is_watching()
+    assert not dispatch.someone_is_watching()

@@ -57,8 +57,13 @@ def test_the_referee_matches_the_reference_and_an_age_off_by_one_would_show():
         assert abs(ExactChain(shifted, graph, {0}).consensus()[0] - p_up) > 9 * error
 
 
+@pytest.fixture(scope="module", params=[0, 0.15], ids="noise={}".format)
+def noise(request):
+    return request.param
+
+
 @pytest.fixture(scope="module", params=["complete", "paw", "isolated"])
-def system(request):
+def system(request, noise):
     graph = {
         "complete": nx.complete_graph(4),
         "paw": nx.Graph([(0, 1), (1, 2), (2, 0), (2, 3)]),
@@ -67,7 +72,7 @@ def system(request):
     where = {"graph": graph, "x0": {0, 3}}
     if request.param == "complete":
         where = {"n": 4, "x0": 0.5}
-    return ExactChain(BUMPY, graph, {0, 3}), where
+    return ExactChain(BUMPY, graph, {0, 3}, noise=noise), where | {"noise": noise}
 
 
 @pytest.mark.filterwarnings("ignore:.*isolated")

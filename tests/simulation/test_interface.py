@@ -17,6 +17,7 @@ METHODS = ["attempts", "events", "auto"]
 probabilities = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 
 
+@pytest.mark.filterwarnings("ignore:.*no minority")
 @settings(derandomize=True, deadline=None, max_examples=150)
 @given(
     values=st.lists(probabilities, min_size=1, max_size=5),
@@ -24,8 +25,9 @@ probabilities = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
     n=st.integers(2, 70),
     method=st.sampled_from(METHODS),
     ring=st.booleans(),
+    noise=probabilities,
 )
-def test_the_books_balance_in_any_run(values, x0, n, method, ring):
+def test_the_books_balance_in_any_run(values, x0, n, method, ring, noise):
     times = [0, 0.4, 30]
     where = {"graph": av.lattice(n)} if ring else {"n": n}
     result = av.simulate(
@@ -33,6 +35,7 @@ def test_the_books_balance_in_any_run(values, x0, n, method, ring):
         x0,
         times,
         ages_at=times,
+        noise=noise,
         runs=3,
         seed=1,
         method=method,
@@ -44,7 +47,7 @@ def test_the_books_balance_in_any_run(values, x0, n, method, ring):
     assert result.ages_up[:, 0] == pytest.approx(result.x_young)
     assert result.paths.mean(axis=0) == pytest.approx(result.x)
     assert result.x_err == pytest.approx(result.paths.std(axis=0, ddof=1) / 3**0.5)
-    if x0 in (0, 1) or not any(values):
+    if not noise and (x0 in (0, 1) or not any(values)):
         assert np.all(result.paths == result.x[0])
 
 
@@ -56,6 +59,48 @@ def test_floats_for_counts_one_time_and_one_run():
     assert result.rho == pytest.approx(2 * result.x * (1 - result.x) * 1e5 / (1e5 - 1))
     assert av.simulate(AGING, 0.1, 5, n=1e5, seed=result.seed).x == result.x
     assert len(repr(result)) < 100
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_repeated_time_gets_its_value(method):
+    times = np.geomspace(1, 20, 15).astype(int)
+    distinct, each = np.unique(times, return_inverse=True)
+    assert distinct.size < times.size
+    options = {"n": 200, "runs": 3, "seed": 1, "method": method}
+    for measure, names in [
+        (
+            lambda t: av.simulate(AGING, 0.3, t, ages_at=t, snapshots_at=t, **options),
+            "t x x_err x_young x_young_err rho rho_err paths "
+            "ages_at ages_up ages_down snapshots_at states ages",
+        ),
+        (
+            lambda t: av.flip_intervals(AGING, 0.3, t, **options),
+            "t survival survival_err survival_up survival_down",
+        ),
+    ]:
+        repeated, once = measure(times), measure(distinct)
+        for name in names.split():
+            expected = getattr(once, name).take(each, axis=int(name == "paths"))
+            assert np.array_equal(getattr(repeated, name), expected), name
+
+
+@pytest.mark.parametrize("where", [{"n": 100}, {"graph": av.lattice(10, 10)}])
+@pytest.mark.parametrize(
+    ("function", "options"),
+    [
+        (av.simulate, {"times": 1}),
+        (av.flip_intervals, {"times": 1}),
+        (av.run_to_consensus, {"t_max": 1}),
+    ],
+)
+def test_a_minority_lost_to_rounding_is_announced(function, options, where, recwarn):
+    for x0 in 0, 0.006, 0.994, 1:
+        function(AGING, x0, **options, **where)
+    assert not recwarn
+    for x0, up in (0.001, 0), (0.005, 0), (0.999, 100):
+        with pytest.warns(UserWarning, match=f"x0={x0} .* to {up} at") as caught:
+            function(AGING, x0, **options, **where)
+        assert caught[0].filename == __file__
 
 
 def test_the_sequential_clock_makes_exactly_n_attempts_a_step():
@@ -134,6 +179,9 @@ def test_those_who_start_at_plus_one_are_picked_anew_each_run():
         ({"n": 1e12}, ValueError, "n must.*1,000,000,000"),
         ({"n": None}, ValueError, "neither"),
         ({"graph": av.lattice(5)}, ValueError, "both"),
+        ({"noise": 1.5}, ValueError, "noise.*between 0 and 1.*1.5"),
+        ({"noise": -0.1}, ValueError, "noise.*-0.1"),
+        ({"noise": True}, TypeError, "noise"),
         ({"runs": 0}, ValueError, "runs"),
         ({"runs": True}, TypeError, "runs"),
         ({"runs": 1e8, "times": np.arange(1e5)}, ValueError, "memory"),
@@ -161,16 +209,18 @@ def test_bad_limits_of_the_other_ensembles_are_named():
 
 def test_memory_is_at_most_16_bytes_an_agent_and_flat_in_runs(monkeypatch):
     # Batches grow with the machine's speed; a small cap keeps that out of the peak.
-    monkeypatch.setattr("agingvoter.simulation.dispatch.MOST_BATCH_COUNTS", 1024)
+    monkeypatch.setattr(
+        "agingvoter.simulation.running.dispatch.MOST_BATCH_COUNTS", 1024
+    )
 
     def peak(**size):
         tracemalloc.start()
-        av.simulate(AGING, 0.001, [1], workers=1, seed=1, **size)
+        av.simulate(AGING, 0.3, [1], workers=1, seed=1, **size)
         _, most = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return most
 
-    av.simulate(AGING, 0.1, [1], n=2)
+    av.simulate(AGING, 0.3, [1], n=2)
     assert 4e6 < peak(n=1e6, runs=3) < 16e6
     assert peak(n=2, runs=1e6) - peak(n=2, runs=5e5) < 1.2 * 8 * 5e5
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from agingvoter.simulation import streams, variates
+from agingvoter.simulation.engines import streams, variates
 
 DRAWS = 2_000_000
 SMALLEST_P_VALUE = 1e-5  # about 4.4 standard errors

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from agingvoter._checks import Floats
-from agingvoter.simulation.state import Integers
+from agingvoter.simulation.engines.state import Integers
 
 
 def _summed_product(a: Integers, b: Integers) -> Any:

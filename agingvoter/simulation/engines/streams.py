@@ -13,13 +13,18 @@ from numba.core import cgutils
 from numpy import uint64
 from numpy.typing import NDArray
 
-from agingvoter.simulation._compile import inlined, intrinsic, kernel
+from agingvoter._checks import Floats
+from agingvoter._compile import JIT_IS_OFF, in_llvm, inlined, kernel
 
 LANES = 8
 STREAM_WORDS = 4 * LANES
 Stream = NDArray[np.uint64]
 Index = Any  # an integer of any width; to numba they mix freely
 INT = ir.IntType(64)
+
+# An unsigned index spares numba its test for a negative one. numba widens it in
+# arithmetic; numpy would wrap around.
+unsigned: Any = int if JIT_IS_OFF else np.uint32
 
 
 @kernel
@@ -33,8 +38,21 @@ def seed_stream(stream: Stream, key: NDArray[np.uint64], run: int) -> None:
         stream[word] = z ^ (z >> uint64(31))
 
 
+def _step(stream: Stream, lane: int) -> float:
+    """Draw from one generator, in plain Python."""
+
+    def rotate(bits: Any, by: int) -> Any:
+        return bits << by | bits >> (64 - by)
+
+    a, b, c, d = stream[lane::LANES]
+    bits = rotate(a + d, 23) + a
+    c, d = c ^ a, d ^ b
+    stream[lane::LANES] = a ^ d, b ^ c, c ^ (b << 17), rotate(d, 45)
+    return float(bits >> 11) * 2.0**-53
+
+
 def _emit_steps(builder: Any, stream: Any, out: Any, count: Any, lanes: int) -> None:
-    """Write LLVM code that draws `count` numbers from the first `lanes` generators.
+    """Write `_step` in LLVM code, for `count` numbers from the first `lanes` lanes.
 
     numba does not find the vector instructions for this by itself.
     """
@@ -65,10 +83,7 @@ def _emit_steps(builder: Any, stream: Any, out: Any, count: Any, lanes: int) -> 
         builder.store(builder.load(register), row, align=8)
 
 
-@intrinsic
-def fill_uniform(_: Any, stream: Any, block: Any, count: Any) -> Any:
-    """Fill `count` places of `block`, rounded up to a multiple of LANES."""
-
+def _fill_uniform(_: Any, stream: Any, block: Any, count: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         state = context.make_array(stream)(context, builder, arguments[0]).data
         out = context.make_array(block)(context, builder, arguments[1]).data
@@ -77,10 +92,14 @@ def fill_uniform(_: Any, stream: Any, block: Any, count: Any) -> Any:
     return numba.void(stream, block, numba.int64), emit
 
 
-@intrinsic
-def uniform(_: Any, stream: Any) -> Any:
-    """Draw a number from [0, 1)."""
+@in_llvm(_fill_uniform)
+def fill_uniform(stream: Stream, block: Floats, count: int) -> None:
+    """Fill `count` places of `block`, rounded up to a multiple of LANES."""
+    for k in range(count + -count % LANES):
+        block[k] = _step(stream, k % LANES)
 
+
+def _uniform(_: Any, stream: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         state = context.make_array(stream)(context, builder, arguments[0]).data
         out = cgutils.alloca_once(builder, ir.DoubleType())
@@ -90,8 +109,13 @@ def uniform(_: Any, stream: Any) -> Any:
     return numba.float64(stream), emit
 
 
+@in_llvm(_uniform)
+def uniform(stream: Stream) -> float:
+    """Draw a number from [0, 1)."""
+    return _step(stream, 0)
+
+
 @inlined
 def below(u: float, size: int) -> Index:
     """Turn a uniform u into one of 0 ... size - 1."""
-    # An unsigned index spares numba its test for a negative one.
-    return np.uint32(np.int32(u * size))
+    return unsigned(np.int32(u * size))

@@ -12,8 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agingvoter._checks import Floats
-from agingvoter.simulation._compile import inlined, kernel
-from agingvoter.simulation.streams import Index, Stream, below, uniform
+from agingvoter._compile import inlined, kernel
+from agingvoter.simulation.engines.streams import (
+    Index,
+    Stream,
+    below,
+    uniform,
+    unsigned,
+)
 
 LAYERS = 256
 
@@ -185,7 +191,7 @@ def most_of_poisson(mean: float, u: float, v: float) -> tuple[int, float]:
 
     Returns the count and the part of the mean that is left over.
     """
-    steps = np.uint32(int(min(mean, LARGEST_TABULATED) / FINE_STEP))
+    steps = unsigned(int(min(mean, LARGEST_TABULATED) / FINE_STEP))
     coarse = _look_up(COARSE_THRESHOLDS, COARSE_ALIASES, steps // FINE_ROWS, u)
     fine = _look_up(FINE_THRESHOLDS, FINE_ALIASES, steps % FINE_ROWS, v)
     return coarse + fine, mean - steps * FINE_STEP

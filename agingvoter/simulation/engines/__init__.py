@@ -1,0 +1,1 @@
+"""Compiled code that makes runs, each with exactly the law of the rule."""
