@@ -19,6 +19,7 @@ from agingvoter.results import load
 from agingvoter.simulation.ensembles import flip_intervals, run_to_consensus, simulate
 from agingvoter.theory.finite_size import scaled_variance
 from agingvoter.theory.frozen import frozen_fraction
+from agingvoter.theory.master_equation import master_equation
 from agingvoter.theory.mean_field import mean_field
 from agingvoter.theory.near_absorbing import (
     activation_kernel,
@@ -54,6 +55,7 @@ __all__ = [
     "lattice",
     "linearized",
     "load",
+    "master_equation",
     "mean_field",
     "mean_lifetime",
     "read_graph",

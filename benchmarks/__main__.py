@@ -6,7 +6,7 @@ Run it while nothing else runs. docs/performance.md has the method and the resul
 import argparse
 from collections.abc import Callable, Iterable
 
-from benchmarks import simulator, theory
+from benchmarks import master_equation, simulator, theory
 from benchmarks.timing import Row
 
 GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
@@ -17,6 +17,7 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "scale": simulator.scale_rows,
     "cold": simulator.cold_start_rows,
     "theory": theory.rows,
+    "master": master_equation.rows,
 }
 
 
