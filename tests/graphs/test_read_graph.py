@@ -8,12 +8,13 @@ import lzma
 import zipfile
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import agingvoter as av
-from agingvoter.graphs import text
+from agingvoter.graphs.reading import text
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -62,6 +63,10 @@ def read(tmp_path):
         ("#a #b\n#b c\n", [("#a", "#b"), ("#b", "c")]),
         ("user1,user2\nuser2,user3\n", [("user1", "user2"), ("user2", "user3")]),
         ("source,target\nsource,a\n", [("source", "a")]),
+        ("99999,1e+05\n100000,7\n", [(99999, 100000), (100000, 7)]),
+        ("NA,Nan\nNan,None\n", [("NA", "Nan"), ("Nan", "None")]),
+        ('"from","to"\n"NA","Nan"\n', [("NA", "Nan")]),
+        ('from,to\n"Lee, A",NA\nNA,Bo\n', [("Lee, A", "NA"), ("NA", "Bo")]),
         ("a,b\n", [("a", "b")]),
     ],
 )
@@ -99,6 +104,14 @@ def test_encodings_line_ends_and_compression(read, pack, line_end):
         ("pupil,friend\n1,2\n2,3\n3,10\n", "line 1.*for the header"),
         ("Friends\n1,2\n2,3\n3,10\n", "1 title row, starting at line 1"),
         ("Friends, 2020\nfrom,to\n1,2\n2,3\n3,10\n", "1 title row"),
+        ("from,to\r1,2\r,7\r2,3\r3,10\r", "1 row, starting at line 3, for a missing"),
+        ("1,2\n2,3\n3,NA\n3,10\n7,\n", "2 rows, starting at line 3, for a missing"),
+        ("1 2\n#N/A 3\n2 3\n3 10\n", "1 row, starting at line 2, for a missing"),
+        ("row,pupil,friend\n1,1,2\n2,2,3\n3,3,10\n", "'pupil' and 'friend'"),
+        ("from,to,Weight\n1,2,3\n1,3,0.0\n2,3,1\n3,10,1\n", "1 row of weight 0"),
+        ("from,to,tie\n1,2,TRUE\n1,3,FALSE\n2,3,TRUE\n3,10,TRUE", "1 row of weight 0"),
+        ("1 2 {}\n1 3 {'weight': 0}\n2 3 {}\n3 10 {}\n", "1 row of weight 0"),
+        ("% sym signed\n1 2 -1\n1 3 0\n2 3 1\n3 10 1\n", "1 row of weight 0"),
         ("1 2\n#7 8\n2 3\n3 10\n", "1 comment, starting at line 2"),
         ("1,2\n# 7,8\n2,3\n3,10\n", "1 comment, starting at line 2"),
     ],
@@ -119,9 +132,6 @@ def test_a_stray_word_among_numbers_is_pointed_out(read):
     [
         ("# c\n1 2\n\n3\n4 5\n", "line 4.*two nodes"),
         ("3\n1 2\n2 3\n", "line 1.*two nodes"),
-        ("from,to\r1,2\r,3\r", "line 3.*two nodes"),
-        ('from,to,note\n1,2,"a\nb"\n3,,c\n', "line 4.*two nodes"),
-        ("1,2\n2,3\n3,NA\n", "line 3.*missing value"),
         ("from,to\na,b\nfrom,to\nb,c\n", "line 3.*repeats the header"),
         ("1,2\n2,3\n4,5\nfrom,to\n", "line 4.*header among"),
         ("from,to\nLee, Ann,Bob\n", "line 2.*quote any name"),
@@ -130,18 +140,17 @@ def test_a_stray_word_among_numbers_is_pointed_out(read):
         ("1 2\n2 3 4 5\n3 4\n", "line 2.*4 cells"),
         ('from,to\n"a,b\nb,c\n', "line 2.*stray quote"),
         ('from,to\n"a,b\nb",c\n', "line 2.*several lines"),
-        ("pupil,friend\nAnn,Bob\nBob,Cy\n", "line 1.*header=False.*header=1"),
-        ("0,1\nAnn,Bob\nBob,Cy\n", "line 1.*header=False"),
+        ("pupil,friend\nAnn,Bob\nBob,Cy\n", "line 1.*\n.*header=False.*\n.*header=1"),
+        ("0,1\nAnn,Bob\nBob,Cy\n", "line 1.*\n.*header=False"),
         ("a b\n#b c\nb d\n", "line 2.*comment or a link"),
-        ("row,pupil,friend\n1,7,8\n2,8,9\n", r"columns=\(1, 2\)"),
-        ("0 1 1 0\n1 0 0 1\n1 0 0 1\n0 1 1 0\n", "adjacency matrix"),
-        (SHEET.encode("cp1252"), "line 2.*encoding="),
+        (SHEET.encode() + b"\xe9,a\n", "line 5.*encoding="),
         (gzip.compress(SHEET.encode(), mtime=0)[:-9], "damaged"),
-        (b"\x89PNG\0\0\0", "line 1"),
+        (b"\x89PNG\0\0\0", "not a text file"),
+        ("1.23457E+11,5\n5,1.23457E+11\n", "line 1.*spreadsheet has rounded"),
         ("", "no links"),
         ("# nothing\nsource,target\n", "no links"),
-        ("%%MatrixMarket matrix coordinate\n3 3 1\n1 2\n", "mmread"),
-        ("*Vertices 2\n1 a\n2 b\n", "read_pajek"),
+        ("%%MatrixMarket matrix coordinate\n3 3 1\n1 2\n", "as Matrix Market"),
+        ("*Vertices 2\n1 a\n2 b\n", "as Pajek.*no links"),
         ("<!DOCTYPE html>\n<p>Not found</p>", "web page"),
         ("graph [ node [ id 1 ", "as GML"),
         ("<?xml version='1.0'?>\n<graphml><graph>", "as GraphML.*line 2"),
@@ -177,6 +186,12 @@ def test_options_settle_ambiguous_files(read, content, options, expected):
         {"columns": "ab"},
         {"columns": ("Source", "Sink")},
         {"delimiter": ", "},
+        {"weight": True},
+        {"weight": "Strength"},
+        {"columns": (0, 9)},
+        {"layout": "star"},
+        {"layout": "matrix"},
+        {"layout": "sif", "columns": (0, 1)},
         {"encoding": "klingon"},
     ],
 )
@@ -258,7 +273,7 @@ def test_the_size_limit_counts_uncompressed_bytes(read, monkeypatch, pack):
         ("# source,target\n1,2\n2,3\n3,1\n", {"header": True}, "line 2.*like a link"),
         ("person,friend,type\na,b,friend\nb,c,kin\n", {}, "line 1.*header or a link"),
         ("(0, 0) (1, 0) {}\n(0, 0) (0, 1) {}\n", {}, "line 1.*tuple"),
-        ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', {}, r"columns=\(1, 2\)"),
+        ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', {}, r"\n.*columns=\(1, 2\)"),
     ],
 )
 def test_layouts_that_invite_a_misreading_are_refused(read, content, options, message):
@@ -270,9 +285,38 @@ def test_layouts_that_invite_a_misreading_are_refused(read, content, options, me
     ("content", "options", "message"),
     [
         ("Friends, 2020\nperson,friend\na,b\nb,c\n", {"header": True}, "2.*for a link"),
-        ("0,1\n10,11\n11,12\n", {}, "line 1 for a link"),
     ],
 )
 def test_a_doubtful_first_link_is_reported(read, content, options, message):
     with pytest.warns(UserWarning, match=message):
         assert read(content, **options).number_of_edges() == 3
+
+
+def test_excel_s_encoding_is_read_and_named(read):
+    with pytest.warns(UserWarning, match="assumed cp1252"):
+        assert links(read(SHEET.encode("cp1252")).edges) == links(NAMED)
+
+
+def test_r_s_bare_na_is_missing_and_its_quoted_na_a_name(read):
+    with pytest.warns(UserWarning, match="2 rows, starting at line 3, for a missing"):
+        graph = read('"from","to"\n"NA","Bo"\n"Bo",NA\nNA,NA\n"Bo","Cy"\n')
+    assert list(graph.edges) == [("NA", "Bo"), ("Bo", "Cy")]
+
+
+def test_nodes_come_in_the_order_of_their_first_mention(read):
+    """A seed's sample depends on it."""
+    assert list(read("target,source\n9,4\n2,9\n7,1\n")) == [4, 9, 2, 1, 7]
+
+
+def test_the_graph_is_the_one_that_networkx_would_build(read):
+    pairs = np.random.default_rng(0).integers(2, 20, size=(100, 2)).tolist()
+    with pytest.warns(UserWarning, match="merged"):
+        graph = read("".join(f"{u} {v}.0\n" for u, v in pairs))
+    expected = nx.Graph(pairs)
+    assert [(u, list(graph[u])) for u in graph] == [
+        (u, list(expected[u])) for u in expected
+    ]
+    u, v = pairs[0]
+    graph[u][v]["colour"] = "red"
+    assert nx.get_edge_attributes(graph, "colour") == {(u, v): "red"}
+    assert graph[v][u] == {"colour": "red"}

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 MAX_BYTES = 200_000_000
+GML_START = re.compile(r"^[ \t]*graph\s*\[", re.MULTILINE)
 
 _OPENERS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
@@ -30,7 +31,7 @@ _LOOKALIKES = re.compile("[\xa0\u202f\uff10-\uff19]")
 _LINE_END = re.compile("\r\r?\n|[\r\u2028\u2029\x85]")
 
 
-def read_text(path: str, encoding: str | None) -> str:
+def read_text(path: str, encoding: str | None, remarks: list[str]) -> str:
     """Return the text of a file, using `encoding` only if the file marks none."""
     data = _read_bytes(path)
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")) or data[257:262] == b"ustar":
@@ -38,7 +39,14 @@ def read_text(path: str, encoding: str | None) -> str:
             "this is an archive or a workbook; unpack it, or save the sheet as CSV"
         )
     marked = (name for start, name in _ENCODINGS.items() if re.match(start, data))
-    encoding = next(marked, encoding or _declared_in_xml(data) or "utf-8")
+    encoding = next(marked, encoding or _declared_in_xml(data))
+    if encoding is None:
+        encoding = "cp1252" if _is_single_byte(data) else "utf-8"
+        if encoding == "cp1252":
+            remarks.append(
+                "it is not UTF-8, so assumed cp1252, as Excel writes in western Europe "
+                "(pass encoding= if names look wrong)"
+            )
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -50,14 +58,26 @@ def read_text(path: str, encoding: str | None) -> str:
         line = before.count("\n") + 1
         raise ValueError(
             f"line {line} is not {encoding} text; save the file as UTF-8, or name its "
-            "encoding, as in encoding='cp1252' for Windows in western Europe"
+            "encoding, as in encoding='cp1250' for Windows in central Europe"
         ) from None
     if "\0" in text:
         raise ValueError("this is not a text file; save it as CSV, GML or GraphML")
     text = _LINE_END.sub("\n", text).replace("\ufeff", "").removesuffix("\x1a")
+    if text.isascii():
+        return text
     # Two ways to store the same space, digit or accent must not make two nodes.
     text = _LOOKALIKES.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
     return unicodedata.normalize("NFC", text)
+
+
+def _is_single_byte(data: bytes) -> bool:
+    """Tell a code page from UTF-8, whole or damaged, by its bytes beyond ASCII."""
+    if data.isascii():
+        return False
+    valid = data.decode("utf-8", "ignore")
+    broken = len(data) - len(valid.encode())
+    beyond_ascii = len(valid) - len(valid.encode("ascii", "ignore"))
+    return broken > 10 * beyond_ascii
 
 
 def _declared_in_xml(data: bytes) -> str | None:

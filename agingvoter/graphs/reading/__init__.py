@@ -1,0 +1,1 @@
+"""The machinery of `read_graph`. Start at readings.py."""
