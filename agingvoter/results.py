@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from agingvoter.profiles import Profile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
     from agingvoter.graphs.network import Network
 
@@ -27,6 +28,7 @@ class Result:
     profile: Profile
     x0: float
     noise: float = 0.0
+    _COLUMNS: ClassVar[tuple[str, ...]]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write this result to exactly `path`, as an ``.npz`` file for `load`.
@@ -35,6 +37,15 @@ class Result:
         """
         contents = {field.name: getattr(self, field.name) for field in fields(self)}
         storage.write(path, type(self).__name__, contents)
+
+    def to_frame(self) -> DataFrame:
+        """Return a pandas table with a row for each time, or for each run.
+
+        Its columns are copies of the attributes that have one value for each.
+        """
+        import pandas as pd
+
+        return pd.DataFrame({name: getattr(self, name) for name in self._COLUMNS})
 
     def _describe(self, *details: str) -> str:
         noise = [f"noise={self.noise:g}"] if self.noise else []
@@ -70,6 +81,7 @@ class Curve(Result):
     ages_at: Floats
     ages_up: Floats
     ages_down: Floats
+    _COLUMNS: ClassVar[tuple[str, ...]] = ("t", "x", "x_young", "m", "rho")
 
     @property
     def m(self) -> Floats:
@@ -142,6 +154,7 @@ class Simulation(Curve, Ensemble):
     snapshots_at: Floats
     states: NDArray[np.int8]
     ages: NDArray[np.int32]
+    _COLUMNS = (*Curve._COLUMNS, "x_err", "x_young_err", "rho_err")
 
     def __repr__(self) -> str:
         return self._describe(_span(self.t))
@@ -164,6 +177,7 @@ class Consensus(Ensemble):
     t_max: float
     time: Floats
     winner: NDArray[np.int64]
+    _COLUMNS = ("time", "winner")
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw the distribution of consensus times, and return the axes."""
@@ -200,6 +214,7 @@ class FlipIntervals(Ensemble):
     begun_by: float
     begun: int
     unfinished: int
+    _COLUMNS = ("t", "survival", "survival_err", "survival_up", "survival_down")
 
     def plot(self, ax: Axes | None = None, **options: Any) -> Axes:
         """Draw C(t), and return the axes."""
@@ -220,7 +235,8 @@ def load(path: str | os.PathLike[str]) -> Any:
     Raises
     ------
     ValueError
-        If the file is damaged, is not a result, or has a newer format.
+        If the file is damaged, is not a result, has a newer format, or would not
+        fit in memory.
     """
     kinds = (Curve, Simulation, Consensus, FlipIntervals)
     return storage.read(path, {kind.__name__: kind for kind in kinds})

@@ -6,42 +6,39 @@ docs/file-format.md describes it.
 import contextlib
 import dataclasses
 import json
+import math
 import numbers
 import os
-import uuid
+import zipfile
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 import numpy as np
+from numpy.lib import format as npy
 
 from agingvoter import profiles
 from agingvoter._ages import oldest_age
-from agingvoter._checks import Floats
+from agingvoter._checks import Floats, fits_in_memory
+from agingvoter._writing import atomic_write
 from agingvoter.profiles import Custom, Profile
 
 FORMAT = "agingvoter-result"
 VERSION = 2
 MOST_STORED_AGES = 2**21
 
-
-@contextlib.contextmanager
-def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Open a file that takes the place of `path` only when it is complete."""
-    target = Path(os.path.realpath(path))
-    if not target.parent.is_dir():
-        raise FileNotFoundError(f"cannot write {path}: its folder does not exist")
-    if target.is_dir():
-        raise IsADirectoryError(f"cannot write {path}: it is a folder")
-    partial = target.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        with partial.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
+# The axes of each array. An axis has one length throughout a file.
+_AXES = {
+    **dict.fromkeys(("t", "x", "x_young", "rho"), ("times",)),
+    **dict.fromkeys(("x_err", "x_young_err", "rho_err"), ("times",)),
+    **{f"survival{end}": ("times",) for end in ("", "_err", "_up", "_down")},
+    **dict.fromkeys(("ages_up", "ages_down"), ("ages_at", "ages")),
+    **dict.fromkeys(("states", "ages"), ("snapshots_at", "n")),
+    **dict.fromkeys(("time", "winner"), ("runs",)),
+    **{name: (name,) for name in ("ages_at", "snapshots_at", "start")},
+    **{name: (name,) for name in ("graph_indptr", "graph_indices", "profile_values")},
+    "paths": ("runs", "times"),
+}
+_BYTES_FOR_EACH_OF_JSON = 20  # once it has become Python's objects
 
 
 def write(path: str | os.PathLike[str], kind: str, contents: Mapping[str, Any]) -> None:
@@ -63,27 +60,71 @@ def write(path: str | os.PathLike[str], kind: str, contents: Mapping[str, Any]) 
 
 def read(path: str | os.PathLike[str], kinds: Mapping[str, Callable[..., Any]]) -> Any:
     """Rebuild a result, with the class that `kinds` gives for its name."""
-    with open(os.fspath(path), "rb") as file, _reported_as_damage(path):
-        if file.read(2) != b"PK":
-            raise ValueError("it is not an .npz archive")
-        file.seek(0)
-        with np.load(file, allow_pickle=False) as archive:
-            header = json.loads(archive["header"].item())
+    with open(os.fspath(path), "rb") as file:
+        with _reported_as_damage(path):
+            archive = zipfile.ZipFile(file)
+            entry = archive.getinfo("header.npy")
+            if entry.file_size > max(2**26, 100 * entry.compress_size):
+                raise ValueError(f"its header unpacks to {entry.file_size:,} bytes")
+        fits_in_memory(f"loading {path}", entry.file_size * _BYTES_FOR_EACH_OF_JSON)
+        with _reported_as_damage(path):
+            header = json.loads(_array(archive, "header").item())
             if header["format"] != FORMAT or header["version"] < 1:
                 raise ValueError("its header names another format")
-            if header["version"] <= VERSION:
-                arrays = {name: archive[name] for name in archive if name != "header"}
-                return kinds[header["kind"]](**_unpack(header["settings"], arrays))
-    raise ValueError(
-        f"{path} has format version {header['version']}, newer than the version "
-        f"{VERSION} that this agingvoter reads; upgrade agingvoter to open it"
-    )
+        if header["version"] > VERSION:
+            raise ValueError(
+                f"{path} has format version {header['version']}, newer than the "
+                f"version {VERSION} that this agingvoter reads; upgrade agingvoter"
+            )
+        names = [name.removesuffix(".npy") for name in archive.namelist()]
+        names.remove("header")
+        with _reported_as_damage(path):
+            kind, settings = kinds[header["kind"]], header["settings"]
+            _check_shapes({name: _shape(archive, name) for name in names}, settings)
+        fits_in_memory(f"loading {path}", sum(e.file_size for e in archive.infolist()))
+        with _reported_as_damage(path):
+            return kind(**_unpack(settings, {n: _array(archive, n) for n in names}))
+
+
+def _shape(archive: zipfile.ZipFile, name: str) -> tuple[int, ...]:
+    """Return an array's shape, without unpacking it."""
+    with archive.open(f"{name}.npy") as entry:
+        npy.read_magic(entry)
+        shape, _, dtype = npy.read_array_header_1_0(entry)
+        size = entry.tell() + math.prod(shape) * dtype.itemsize
+    if dtype.kind not in ("S" if name == "header" else "iuf"):
+        raise ValueError(f"{name} holds {dtype}")
+    if size != archive.getinfo(f"{name}.npy").file_size:
+        raise ValueError(f"the size of {name} does not fit its shape {shape}")
+    return shape
+
+
+def _array(archive: zipfile.ZipFile, name: str) -> Any:
+    _shape(archive, name)
+    with archive.open(f"{name}.npy") as entry:
+        return npy.read_array(entry, allow_pickle=False)
+
+
+def _check_shapes(shapes: dict[str, tuple[int, ...]], settings: dict[str, Any]) -> None:
+    n = settings.get("n", 0)
+    lengths = {"n": n, "runs": settings.get("runs", 0), "graph_indptr": n + 1}
+    most = {"start": n, "graph_indices": n * n, "profile_values": MOST_STORED_AGES}
+    if strays := shapes.keys() & settings.keys() or shapes.keys() - _AXES.keys():
+        raise ValueError(f"it has an array {strays.pop()!r} where a result has none")
+    for name, shape in shapes.items():
+        axes = zip(_AXES[name], shape, strict=False)
+        expected = tuple(lengths.setdefault(axis, length) for axis, length in axes)
+        too_long = math.prod(shape) > most.get(name, math.inf)
+        if shape != expected or len(shape) != len(_AXES[name]) or too_long:
+            raise ValueError(f"{name} has shape {shape}, which does not fit the rest")
 
 
 @contextlib.contextmanager
 def _reported_as_damage(path: str | os.PathLike[str]) -> Iterator[None]:
     try:
         yield
+    except MemoryError:
+        raise
     except Exception as error:  # zipfile, zlib, json and numpy each have their own
         raise ValueError(
             f"{path} is damaged or is not an agingvoter result ({error})"
@@ -96,11 +137,19 @@ def _unpack(settings: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
         from agingvoter.graphs.network import Network
 
         labels = settings["graph"]["nodes"]
-        settings["graph"] = Network(
+        settings["graph"] = graph = Network(
             range(settings["n"]) if labels is None else _unpack_label(labels),
             arrays.pop("graph_indptr"),
             arrays.pop("graph_indices"),
         )
+        # The engines trust a network, and would read past the end of a wrong one.
+        ends = (graph.n, graph.indptr[0], graph.indptr[-1])
+        in_range = ((graph.indices >= 0) & (graph.indices < graph.n)).all()
+        in_order = (np.diff(graph.indptr) >= 0).all()
+        if ends != (settings["n"], 0, len(graph.indices)) or not (
+            in_range and in_order
+        ):
+            raise ValueError("its network does not fit its nodes")
     return settings | arrays
 
 

@@ -1,6 +1,9 @@
 import dataclasses
 import json
 import math
+import os
+import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import networkx as nx
@@ -8,7 +11,7 @@ import numpy as np
 import pytest
 
 import agingvoter as av
-from agingvoter import storage
+from agingvoter import _checks, _writing, storage
 
 DATA = Path(__file__).parent / "data"
 LABELS = ["a", ("b", 1), 2.5, 7, "</script>é"]
@@ -160,3 +163,104 @@ def test_a_formula_that_overflows_at_great_ages_can_still_be_saved(tmp_path):
     profile = av.Custom(lambda i: 1 / (1 + math.exp(i - 5)), p_inf=0)
     av.simulate(profile, 0.3, [100], n=10).save(tmp_path / "result.npz")
     assert av.load(tmp_path / "result.npz").profile(700) == profile(700)
+
+
+@pytest.mark.parametrize(
+    ("kind", "columns", "rows"),
+    [
+        ("curve", "t x x_young m rho", 2),
+        ("simulation", "t x x_young m rho x_err x_young_err rho_err", 2),
+        ("consensus", "time winner", 8),
+        ("intervals", "t survival survival_err survival_up survival_down", 2),
+    ],
+)
+def test_a_frame_has_the_attributes_as_columns(kind, columns, rows):
+    result = MAKERS[kind]()
+    frame = result.to_frame()
+    assert list(frame) == columns.split() and len(frame) == rows
+    for name in frame:
+        np.testing.assert_equal(frame[name].to_numpy(), getattr(result, name))
+        assert not np.shares_memory(frame[name].to_numpy(), getattr(result, name))
+
+
+@pytest.mark.parametrize(
+    ("name", "array"),
+    [
+        ("x", np.broadcast_to(0.0, 3_000_000)),
+        ("extra", np.broadcast_to(0.0, 3_000_000)),
+        ("profile_values", np.broadcast_to(0.0, 3_000_000)),
+        ("x", np.array(["a", "b"])),
+        ("x", np.zeros((2, 1))),
+        ("paths", np.zeros((4, 2))),
+        ("states", np.zeros((1, 6), np.int8)),
+        ("ages_down", np.zeros((1, 999))),
+        ("graph_indices", np.full(10, 5, np.int32)),
+        ("graph_indptr", np.array([0, 4, 2, 6, 8, 10])),
+    ],
+)
+def test_arrays_that_do_not_fit_are_refused_without_unpacking(name, array, tmp_path):
+    path = tmp_path / "result.npz"
+    MAKERS["simulation"]().save(path)
+    with np.load(path) as archive:
+        arrays = dict(archive)
+    np.savez_compressed(path, **arrays | {name: array})
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=f"damaged.*({name}|network)"):
+            av.load(path)
+        assert tracemalloc.get_traced_memory()[1] < 2e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_lack_of_memory_is_not_called_damage(saved, monkeypatch):
+    def fail(*_, **__):
+        raise MemoryError
+
+    with monkeypatch.context() as patch:
+        patch.setattr(storage.npy, "read_array", fail)
+        with pytest.raises(MemoryError):
+            av.load(saved)
+    greedy = lambda what, size: _checks.fits_in_memory(what, size * 1e12)  # noqa: E731
+    monkeypatch.setattr(storage, "fits_in_memory", greedy)
+    with pytest.raises(ValueError, match=r"^loading .* GB of memory"):
+        av.load(saved)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="modes and named pipes are POSIX's")
+def test_saving_keeps_permissions_and_pipes(saved):
+    result = av.load(saved)
+    saved.chmod(0o640)
+    result.save(saved)
+    assert saved.stat().st_mode & 0o777 == 0o640
+
+    os.mkfifo(pipe := saved.with_name("pipe"))
+    with ThreadPoolExecutor() as pool:
+        received = pool.submit(pipe.read_bytes)
+        result.save(pipe)
+        saved.write_bytes(received.result())
+    assert pipe.is_fifo()
+    np.testing.assert_equal(av.load(saved).x, result.x)
+
+
+@pytest.mark.parametrize("refusals", [3, 99])
+def test_a_refused_rename_is_tried_again_and_loses_nothing(
+    saved, monkeypatch, refusals
+):
+    answers = iter([PermissionError] * refusals)
+
+    def replace(new, old, replace=os.replace):
+        if refusal := next(answers, None):
+            raise refusal
+        replace(new, old)
+
+    monkeypatch.setattr(os, "replace", replace)
+    monkeypatch.setattr(_writing, "_PAUSES", (0,) * 5)
+    other = av.linearized(av.Constant(1), 0.2, [1])
+    if refusals > 5:
+        with pytest.raises(PermissionError, match="open in another program"):
+            other.save(saved)
+    else:
+        other.save(saved)
+    assert av.load(saved).x0 == (0.1 if refusals > 5 else 0.2)
+    assert list(saved.parent.iterdir()) == [saved]

@@ -19,7 +19,7 @@ jobs:
     outputs:
       ours: ${{ steps.setting.outputs.ours }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - id: setting
         run: |
           url=$(sed -nE "s/^  url: *[\"']?([^\"' ]*).*/\1/p" _config.yml)
@@ -37,12 +37,12 @@ jobs:
     if: needs.address.outputs.ours == 'true'
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: python tasks.py book
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -57,4 +57,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -12,9 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 import agingvoter as av
+from agingvoter._writing import atomic_write
 from agingvoter.plotting import panels, reference_slope, shades, style, use_style
 from agingvoter.reproduce.series import APPROXIMATED_AT, Series, theories
-from agingvoter.storage import atomic_write
 
 _SYMBOLS = {"x": "$x$", "x_young": "$x_0^+$"}
 _MARKERS: list[dict[str, Any]] = [

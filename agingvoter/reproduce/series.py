@@ -15,9 +15,9 @@ from scipy.stats import poisson
 import agingvoter as av
 from agingvoter import closed_forms
 from agingvoter._checks import Floats
+from agingvoter._writing import atomic_write
 from agingvoter.paper import FIGURES
 from agingvoter.reproduce.ensembles import Experiment, Tally, widened
-from agingvoter.storage import atomic_write
 
 APPROXIMATED_AT = 160.0  # the time at which Figure 3 tries its two approximations
 _LATE = 3000.0  # by then t**(b + 1) x_young is within 1% of its limit

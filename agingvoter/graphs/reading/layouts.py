@@ -75,7 +75,7 @@ def edge_list(
 
     if "bipartite" in declared:
         remarks.append(TWO_SIDED)
-        pairs = pairs + [0, len(label)]
+        pairs = pairs + np.array([0, len(label)])
         label = np.fromiter(product(("left", "right"), label), object)
     absent = np.isin(table.lines, table.weightless)
     if weight is not None:
