@@ -21,6 +21,20 @@ BOOK_ONLY = re.compile(r"sphinx|jupyter|ipy|myst|nb(val|client|format)|dask", re
 LIST_PACKAGES = (
     "import importlib.metadata as m; print(*(d.name for d in m.distributions()))"
 )
+# One call into each library that the README's example leaves out.
+TOUR = """
+from pathlib import Path
+from agingvoter import plotting
+plotting.use_style()
+Path("a.csv").write_text("from,to\\na,b\\nb,c\\n")
+banner = "%%MatrixMarket matrix coordinate pattern symmetric"
+Path("a.mtx").write_text(banner + "\\n2 2 1\\n2 1")
+assert [len(av.read_graph(name)) for name in ("a.csv", "a.mtx")] == [3, 2]
+av.linearized(profile, 0.1, times).save("a.npz")
+assert len(av.load("a.npz").to_frame()) == len(times)
+av.load("a.npz").plot(plotting.panels(2)[0]).figure.savefig("a.png")
+assert abs(av.critical_noise(av.Rational(0.5, 0, 2)) - 0.0755578) < 1e-7
+"""
 
 pytestmark = pytest.mark.any_worker
 
@@ -72,13 +86,29 @@ def git_url(folder):
     return f"git+{repository.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_a_new_install_runs_the_readme_and_reproduce(source, tmp_path):
+def pinned(folder):
+    """The pins only constrain: a release elsewhere must not fail a change here."""
+    return ROOT / "requirements.txt"
+
+
+def lowest(folder):
+    """The oldest versions that the package declares, which have no newer wheels."""
+    if sys.version_info >= (3, 13):
+        return pinned(folder)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    exact = "\n".join(project["dependencies"]).replace(">=", "==")
+    (folder / "lowest.txt").write_text(exact)
+    return folder / "lowest.txt"
+
+
+@pytest.mark.parametrize(
+    ("source", "versions"), [(built_wheel, pinned), (git_url, lowest)]
+)
+def test_a_new_install_runs_the_readme_and_reproduce(source, versions, tmp_path):
     venv.create(tmp_path / "env", symlinks=os.name != "nt")
     scripts = tmp_path / "env" / ("Scripts" if os.name == "nt" else "bin")
     python = shutil.which("python", path=scripts)
-    # The pins only constrain: a release elsewhere must not fail a change here.
-    wanted = ["install", source(tmp_path), "-c", ROOT / "requirements.txt"]
+    wanted = ["install", source(tmp_path), "-c", versions(tmp_path)]
     uv_or_pip(
         ["pip", *wanted, "--python", python], ["--python", python, *wanted], tmp_path
     )
@@ -93,7 +123,7 @@ def test_a_new_install_runs_the_readme_and_reproduce(source, tmp_path):
     example = re.search(r"```python\n(.*?)```", readme, re.DOTALL)
     assert example, "README.md has no Python example"
     where = "import agingvoter; print(agingvoter.__file__)"
-    said = run(python, "-c", f"{example[1]}\n{where}", cwd=work)
+    said = run(python, "-c", f"{example[1]}\n{TOUR}\n{where}", cwd=work)
     assert (
         Path(said.splitlines()[-1]).resolve().is_relative_to(scripts.parent.resolve())
     )
