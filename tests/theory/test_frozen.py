@@ -155,6 +155,34 @@ def test_the_coarse_ladder_keeps_the_digits_of_a_tiny_difference():
     assert_allclose(coarse.difference.sum(), exact.difference().sum(), rtol=1e-7)
 
 
+def test_the_coarse_ladder_loses_nobody():
+    # Near a tie, a loss of 1e-13 would tip the balance.
+    profile = av.Exponential(0.001, 0, 0.9999)
+    exact, coarse = Ladder(profile(np.arange(600)), 0.499), CoarseLadder(profile)
+    exact.advance(128)
+    coarse.load(exact.t, exact.fractions(), exact.difference())
+    for _ in range(10):
+        coarse.advance()
+    assert abs(coarse.agents.sum() - 1) < 1e-15
+
+
+def test_a_swing_can_overturn_the_majority():
+    profile = av.Tabulated([0] * 8 + [1] * 8 + [0])
+    final = av.mean_field(profile, 0.7, 2e4).x[0]
+    assert final < 0.3
+    assert_allclose(av.frozen_fraction(profile, 0.7), final, rtol=1e-7)
+
+
+def test_a_rise_counts_however_small_the_probabilities():
+    assert av.frozen_fraction(av.Tabulated([1e-17, 1e-16]), 0.3) == 0.5
+
+
+def test_a_long_tail_that_is_not_smooth_is_refused():
+    steps = av.Custom(lambda i: 0.5 / (1 + i // 3) ** 2, p_inf=0, tail=(4.5, 2))
+    with pytest.raises(ValueError, match="not smooth"):
+        av.frozen_fraction(steps, 0.3)
+
+
 @pytest.mark.parametrize("p_inf", [0, 0.3, 0.7])
 def test_a_wrong_p_inf_is_refused(p_inf):
     with pytest.raises(ValueError, match="p_inf"):

@@ -23,7 +23,7 @@ OLDEST = 1e250
 # If the sum of p_i passes this, the survivors are fewer than the smallest float.
 HOPELESS = 1600.0
 # Within this |2x - 1|, the difference of the opinions obeys linear equations.
-LINEAR = 1e-4
+LINEAR = 3e-5
 
 
 class Panel(NamedTuple):
@@ -150,6 +150,7 @@ class CoarseLadder:
             raise ArithmeticError(f"the ladder is unresolved at t = {self.t:g}")
         before, reached = self.x, path.shape[1]
         self.agents[:, :reached] = (clock.outflow * clock.weights) @ path
+        self.agents /= self.agents.sum()  # A miss of 1 would favour one opinion.
         self.slope = math.log(self.x / before) / math.log1p(h / self.t)
         self._arrive(self.t + h)
 

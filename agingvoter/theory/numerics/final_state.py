@@ -134,7 +134,7 @@ def among_fixed_points(
         earlier, later = distance.reshape(2, -1).max(axis=1)
         # A swing that grows can hide behind a faster one that dies: look very closely.
         near = (1e-4 if ladder.t >= horizon or point in (0, 1) else 1e-7) * scale
-        closing = later < near and later <= 0.9 * earlier or later < 1e-12 * scale
+        closing = later < min(near, 0.9 * earlier) or later < 1e-12 * scale
         sure = settled or point in (0, 1) or attracts.sum() == 1
         if closing and attracts[nearest] and sure:
             return float(point)

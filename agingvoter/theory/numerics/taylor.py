@@ -44,6 +44,7 @@ P, Q, CEILING = range(3)
 
 Integers = NDArray[np.int64]
 
+# Nothing here allocates, or is called from C: numba need not compile for either.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -70,7 +71,12 @@ def take_steps(
     work = done = 0
     while work < 1_000_000:
         h = step if step < end - t else end - t
-        _expand(table, terms, series, used, exponents, noise, tied, h)
+        _begin(table, terms, series, used)
+        for k in range(ORDER):
+            factor = h / (k + 1)
+            _flip(terms, series, exponents, noise, tied, k, factor)
+            for row in range(2):
+                _climb(table, terms, series, used[row] - 1, tied, row, k, factor)
         work += used[0] + used[1] + 100
         error = _error(terms, series, used, careful)
         if h == step or error > TOLERANCE:  # not if it was merely cut short by `end`
@@ -97,51 +103,50 @@ def take_steps(
 
 
 @register_jitable(**OPTIONS)
-def _expand(
-    table: Floats,
-    terms: Floats,
-    series: Floats,
-    used: Integers,
-    exponents: Integers,
-    noise: float,
-    tied: bool,
-    h: float,
-) -> None:
-    """Find the Taylor terms of a step h, and their SUM."""
+def _begin(table: Floats, terms: Floats, series: Floats, used: Integers) -> None:
+    """Start the SUM of the terms, and the series, from the ladder as it stands."""
     for row in range(2):
         share = activity = 0.0
-        for i in range(used[row]):
+        for i in range(np.uint64(used[row])):
             terms[row, SUM, i] = z = terms[row, 0, i]
             share += z
             activity += table[P, i] * z
         series[row, SHARE, 0], series[row, ACTIVITY, 0] = share, activity
         series[row, YOUNG, 0] = terms[row, 0, 0]
 
-    for k in range(ORDER):
-        for row in range(2):
-            power = int(exponents[row]) - tied  # half the difference is delta
-            series[row, TRUE_SHARE, k] = math.ldexp(series[row, SHARE, k], power)
-            series[row, TRUE_ACTIVITY, k] = math.ldexp(series[row, ACTIVITY, k], power)
-        factor = h / (k + 1)
-        for row in range(2):
-            other, loss = 1 - row, noise / 2 * series[row, SHARE, k]
-            if tied:
-                loss += series[row, ACTIVITY, k] / 2
-                for j in range(k + 1):
-                    loss -= series[1, TRUE_SHARE, j] * series[other, ACTIVITY, k - j]
-                gain = -loss if row else loss
-            else:
-                gain = math.ldexp(noise / 2, -int(exponents[row]))
-                gain *= series[other, TRUE_SHARE, k]
-                for j in range(k + 1):
-                    gain += series[row, SHARE, j] * series[other, TRUE_ACTIVITY, k - j]
-                    loss += series[other, TRUE_SHARE, j] * series[row, ACTIVITY, k - j]
-            young = factor * (gain - terms[row, k, 0])
-            terms[row, k + 1, 0] = series[row, YOUNG, k + 1] = young
-            terms[row, SUM, 0] += young
-            series[row, SHARE, k + 1] = factor * (gain - loss)
-            older = _climb(table, terms, series, used[row] - 1, tied, row, k, factor)
-            series[row, ACTIVITY, k + 1] = table[P, 0] * young + older
+
+@register_jitable(**OPTIONS)
+def _flip(
+    terms: Floats,
+    series: Floats,
+    exponents: Integers,
+    noise: float,
+    tied: bool,
+    k: int,
+    factor: float,
+) -> None:
+    """Find term k + 1 of the shares and of the young."""
+    for row in range(2):
+        power = int(exponents[row]) - tied  # half the difference is delta
+        series[row, TRUE_SHARE, k] = math.ldexp(series[row, SHARE, k], power)
+        series[row, TRUE_ACTIVITY, k] = math.ldexp(series[row, ACTIVITY, k], power)
+    for row in range(2):
+        other, loss = 1 - row, noise / 2 * series[row, SHARE, k]
+        if tied:
+            loss += series[row, ACTIVITY, k] / 2
+            for j in range(k + 1):
+                loss -= series[1, TRUE_SHARE, j] * series[other, ACTIVITY, k - j]
+            gain = -loss if row else loss
+        else:
+            gain = math.ldexp(noise / 2, -int(exponents[row]))
+            gain *= series[other, TRUE_SHARE, k]
+            for j in range(k + 1):
+                gain += series[row, SHARE, j] * series[other, TRUE_ACTIVITY, k - j]
+                loss += series[other, TRUE_SHARE, j] * series[row, ACTIVITY, k - j]
+        young = factor * (gain - terms[row, k, 0])
+        terms[row, k + 1, 0] = series[row, YOUNG, k + 1] = young
+        terms[row, SUM, 0] += young
+        series[row, SHARE, k + 1] = factor * (gain - loss)
 
 
 @register_jitable(fastmath=True, **OPTIONS)
@@ -154,15 +159,15 @@ def _climb(
     row: int,
     k: int,
     factor: float,
-) -> float:
-    """Find term k + 1 of the ages 1 to `top`, and return that of their activity."""
+) -> None:
+    """Find term k + 1 of the ages from 1 to `top`, and of the activity."""
     # Term k of s z, or of z / 2 + delta z', is `first` times that of z and a sum over
     # j >= `lowest`: term j of the `leader`'s share times term k - j of the `partner`.
     share = series[1 if tied else row, TRUE_SHARE, 0]
     first, lowest, leader, partner = (
         (0.5, 0, 1, 1 - row) if tied else (share, 1, row, row)
     )
-    activity, highest, start = 0.0, k, 0
+    activity, highest, start = table[P, 0] * terms[row, k + 1, 0], k, 0
     while start < top:
         stop = start + BLOCK if start + BLOCK < top else top
         # A slowly changing share needs only its first few terms.
@@ -184,15 +189,14 @@ def _climb(
                 pull = series[leader, TRUE_SHARE, j]
                 for i in ages:
                     terms[partner, SCRATCH, i] += pull * terms[partner, k - j, i]
-        p, q, p_above = table[P, start:], table[Q, start:], table[P, start + 1 :]
-        z, z_above = terms[row, k, start:], terms[row, k, start + 1 :]
-        new, total = terms[row, k + 1, start:], terms[row, SUM, start:]
-        earlier = terms[partner, order, start:]
         for n in range(stop - start):
-            arriving = q[n] * z[n] + p[n] * (first * z[n] + weight * earlier[n])
-            new[n + 1] = term = factor * (arriving - z_above[n])
-            total[n + 1] += term
-            activity += p_above[n] * term
+            i, above = np.uint64(start + n), np.uint64(start + 1 + n)
+            z = terms[row, k, i]
+            agreeing = first * z + weight * terms[partner, order, i]
+            arriving = table[Q, i] * z + table[P, i] * agreeing
+            terms[row, k + 1, above] = term = factor * (arriving - terms[row, k, above])
+            terms[row, SUM, above] += term
+            activity += table[P, above] * term
         start = stop
 
     if top + 1 == table.shape[1]:  # Whoever would climb past the last rung stays on it.
@@ -203,7 +207,7 @@ def _climb(
         terms[row, k + 1, top] += factor * staying
         terms[row, SUM, top] += factor * staying
         activity += table[P, top] * factor * staying
-    return activity
+    series[row, ACTIVITY, k + 1] = activity
 
 
 @register_jitable(**OPTIONS)
