@@ -57,7 +57,7 @@ def scaled_variance(
     Raises
     ------
     ValueError
-        Past those limits, or if the variance outgrows 1e250, as at a tie that repels.
+        Past those limits, or if the variance outgrows 1e250.
 
     Examples
     --------

@@ -95,6 +95,11 @@ def test_matches_simulation():
     assert not np.allclose(found, one_older, rtol=tolerance)
 
 
+def test_a_variance_that_outgrows_the_floats_is_refused():
+    with pytest.raises(ValueError, match="outgrows 1e.250 by t = 900"):
+        av.scaled_variance(av.Tabulated([0, 0, 0, 1]), 1e-300, [10, 900])
+
+
 def test_bad_input_and_the_limits():
     for x0, times, noise, words in [
         (1.5, 1, 0, "x0 must"),
