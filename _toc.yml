@@ -35,6 +35,7 @@ parts:
       - file: book/notation
       - file: book/reading-the-paper
       - file: book/full-scale
+      - file: book/network-files
       - file: book/simulator
       - file: book/teaching
       - file: book/api

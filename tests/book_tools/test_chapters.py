@@ -11,6 +11,7 @@ from book._tools import exercises, folds, myst, notebooks, refresh
 
 # These pages are not chapters to work through.
 WITHOUT_EXERCISES = {
+    "network-files",
     "index",
     "explorer",
     "playground",
