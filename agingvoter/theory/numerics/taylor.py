@@ -190,10 +190,10 @@ def _climb(
                 for i in ages:
                     terms[partner, SCRATCH, i] += pull * terms[partner, k - j, i]
         for n in range(stop - start):
-            i, above = np.uint64(start + n), np.uint64(start + 1 + n)
-            z = terms[row, k, i]
-            agreeing = first * z + weight * terms[partner, order, i]
-            arriving = table[Q, i] * z + table[P, i] * agreeing
+            age, above = np.uint64(start + n), np.uint64(start + 1 + n)
+            z = terms[row, k, age]
+            agreeing = first * z + weight * terms[partner, order, age]
+            arriving = table[Q, age] * z + table[P, age] * agreeing
             terms[row, k + 1, above] = term = factor * (arriving - terms[row, k, above])
             terms[row, SUM, above] += term
             activity += table[P, above] * term
