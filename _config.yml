@@ -45,7 +45,8 @@ sphinx:
     nb_merge_streams: true
     nb_ipywidgets_js: {}
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [book.css, fit.css]
+    html_js_files: [fit.js]
     html_favicon: book/_static/mark.svg
     html_show_copyright: false
     html_use_index: false

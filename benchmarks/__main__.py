@@ -6,7 +6,7 @@ Run it while nothing else runs. docs/performance.md has the method and the resul
 import argparse
 from collections.abc import Callable, Iterable
 
-from benchmarks import files, master_equation, simulator, theory
+from benchmarks import files, master_equation, playground, simulator, theory
 from benchmarks.timing import Row
 
 GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
@@ -19,6 +19,7 @@ GROUPS: dict[str, Callable[[], Iterable[Row]]] = {
     "theory": theory.rows,
     "master": master_equation.rows,
     "files": files.rows,
+    "playground": playground.rows,
 }
 
 

@@ -54,10 +54,27 @@ def fates(cases: Cases) -> None:
         column, row = np.indices((20, 20))
         crowd.scatter(column, row, s=15, c=colours, linewidths=0)
         crowd.set_axis_off()
+        if k == 0:
+            for ax, text in (
+                (bars, "chance of\ncopying,\nby age"),
+                (crowd, "400 people,\nat the end"),
+            ):
+                ax.text(
+                    -0.06,
+                    0.5,
+                    text,
+                    transform=ax.transAxes,
+                    ha="right",
+                    va="center",
+                    size=8,
+                )
         history.plot(times, run.x, color=f"C{k}", linewidth=2.2)
         theory = av.mean_field(profile, 0.1, times)
         history.plot(times, theory.x, "--", color=f"C{k}", linewidth=1)
         history.text(215, height, title, va="center")
+    history.plot([], "k", linewidth=2.2, label="simulation of 40,000")
+    history.plot([], "k--", linewidth=1, label="theory, nothing fitted")
+    history.legend(loc="lower left")
     history.set(xscale="log", yscale="log", xlim=(0.3, 200), ylim=(5e-5, 1))
     history.set(xlabel="time $t$, in turns per person", ylabel="minority's share $x$")
 

@@ -36,7 +36,7 @@ def raw_markup():
     script = r"""elements => elements.flatMap(element => {
         const copy = element.cloneNode(true);
         copy.querySelectorAll(`pre, script, style, mjx-container, .katex, .cm-editor,
-            .av-slider`).forEach(part => part.remove());
+            .av-slider, .av-play`).forEach(part => part.remove());
         copy.querySelectorAll("code").forEach(code => code.replaceWith("`_`"));
         const raw =
             /:::|``\{|\{[a-z:-]+\}`|^\([\w-]+\)=|\]\(|\$|\\[a-zA-Z(\[]|^:\w+: /m;

@@ -15,6 +15,7 @@ import pytest
 from playwright.sync_api import expect
 
 from agingvoter import widgets
+from book._tools.refresh import METADATA
 
 NOTEBOOKS = sorted((Path(__file__).resolve().parents[2] / "book").glob("*.ipynb"))
 SETTINGS = {
@@ -125,11 +126,30 @@ def test_a_live_panel_redraws_one_picture(lab):
     expect(note).to_contain_text("exponential")
     expect(picture).to_have_count(1)
     assert picture.get_attribute("src") != first
+    expect(notebook.locator(".jp-OutputArea img")).to_have_count(2)  # and no third
 
-    # The slider that needs no kernel works here too, and nothing else was drawn.
-    notebook.locator(".av-slider select").select_option("Exponential")
-    expect(notebook.locator(".av-slider .av-note")).to_contain_text("frozen")
-    expect(notebook.locator(".jp-OutputArea img")).to_have_count(2)
+
+def test_the_slider_and_the_playground_work_in_a_notebook(lab, folder):
+    sources = [
+        "import matplotlib.pyplot as plt\nfrom agingvoter import widgets",
+        "widgets.slider(lambda a: (plt.plot([a]), print(a)), a=[1, 2], alt='A dot')",
+        "widgets.playground()",
+    ]
+    cells = list(map(nbformat.v4.new_code_cell, sources))
+    written = nbformat.v4.new_notebook(cells=cells, metadata=METADATA)
+    nbformat.write(written, folder / "moving.ipynb")
+    notebook = open_notebook(lab, "moving.ipynb", run=True)
+    notebook.locator(".av-slider input").fill("1")
+    expect(notebook.locator(".av-slider .av-note")).to_have_text("2")
+
+    notebook.get_by_role("button", name="Frozen").click()
+    notebook.get_by_role("button", name="Step").press("Enter")
+    expect(notebook.locator(".av-clock")).to_contain_text("t = 1.0")
+    notebook.locator(".av-sketch").press("ArrowUp")
+    expect(notebook.locator(".av-sketch")).to_have_attribute("aria-valuenow", "0.55")
+    # The address is JupyterLab's own.
+    expect(notebook.get_by_role("button", name="Copy link")).to_have_count(0)
+    assert "case-" not in lab.url and "family=" not in lab.url
 
 
 def test_an_untrusted_notebook_shows_a_still_and_no_dead_control(lab, folder):

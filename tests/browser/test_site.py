@@ -12,6 +12,8 @@ import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from agingvoter.widgets.playgrounds import CASES
+
 ROOT = Path(__file__).resolve().parents[2]
 SITE = ROOT / "_build" / "html"
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
@@ -22,6 +24,11 @@ UNFOLD = """() => {
     document.querySelectorAll("article details").forEach(box => box.open = true);
     document.querySelectorAll(".toggle-hidden")
         .forEach(box => box.classList.remove("toggle-hidden"));
+}"""
+
+
+SETTLE = """async () => {
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
 }"""
 
 
@@ -45,7 +52,9 @@ def anchors(path):
 def visit(request, new_page):
     """One page, loaded and unfolded, with a record of what happened meanwhile."""
     url = built(request.param)
-    page = new_page(viewport=PHONE, has_touch=True, color_scheme="dark")
+    page = new_page(
+        viewport=PHONE, has_touch=True, color_scheme="dark", reduced_motion="reduce"
+    )
     seen = SimpleNamespace(page=page, url=url, requests=[], failed=[], errors=[])
     page.route(re.compile("^https?:"), lambda route: route.abort())
     page.on("request", lambda sent: seen.requests.append(sent.url))
@@ -59,6 +68,7 @@ def visit(request, new_page):
     page.evaluate("async () => { await window.MathJax?.startup?.promise }")
     page.evaluate(UNFOLD)
     page.evaluate("async () => { await document.fonts.ready }")
+    page.evaluate(SETTLE)
     yield seen
     page.close()
 
@@ -72,8 +82,23 @@ def test_the_front_door_leads_to_the_landing_page(new_page):
 
 def test_search_finds_a_page(new_page):
     page = new_page()
-    page.goto(built("search.html") + "?q=explorer")
-    expect(page.locator("#search-results a[href*='explorer']").first).to_be_visible()
+    page.goto(built("search.html") + "?q=playground")
+    expect(page.locator("#search-results a[href*='playground']").first).to_be_visible()
+
+
+def test_a_link_to_a_case_leads_to_the_playground_with_it_loaded(new_page):
+    page = new_page(viewport=PHONE)
+    page.goto(built("book/playground.html") + "#case-frozen")
+    chosen = page.locator(".av-chips [aria-pressed=true]")
+    expect(chosen).to_have_text("Frozen")
+    expect(chosen).to_be_in_viewport()
+    page.get_by_role("link", name="Noise", exact=True).and_(
+        page.locator("[href='#case-noise']")
+    ).click()
+    expect(chosen).to_have_text("Noise")
+    expect(chosen).to_be_in_viewport()
+    assert {f"case-{name}" for name in CASES} <= anchors(file_of(page.url))
+    page.close()
 
 
 def test_no_outside_request(visit):
@@ -123,6 +148,41 @@ def test_no_sideways_scroll(visit):
     assert boxes.evaluate_all(overflows) == []
 
 
+def test_nothing_is_cut_off_unless_it_says_that_it_scrolls(visit):
+    cut_off = """all => all.filter(box => {
+        if (box.clientWidth < 3 || box.scrollWidth <= box.clientWidth + 1) return false;
+        if (box.closest("mjx-assistive-mml, svg, input")) return false;
+        if (getComputedStyle(box).overflowX == "visible") return false;
+        const notes = [box, box.parentElement].flatMap(e =>
+            ["::before", "::after"].map(part => getComputedStyle(e, part).content));
+        const isCode = box.matches(".cell_input pre");
+        return isCode || !notes.some(note => note.includes("scroll sideways"));
+    }).map(box => `${box.tagName}.${box.className}: ${box.textContent.slice(0, 60)}`)"""
+    assert visit.page.locator("article *").evaluate_all(cut_off) == []
+
+
+def test_nothing_is_shrunk_past_reading(visit):
+    tiny = """all => all.filter(e => e.checkVisibility()
+        && parseFloat(getComputedStyle(e).fontSize) * e.currentCSSZoom < 9.5)
+        .map(e => e.textContent.slice(0, 60))"""
+    text = visit.page.locator("article :is(pre, td, div.math > mjx-container)")
+    assert text.evaluate_all(tiny) == []
+
+
+def test_each_playground_wakes_and_plays(visit):
+    playgrounds = visit.page.locator(".av-play").all()
+    assert len(playgrounds) == file_of(visit.url).read_text("utf-8").count('"av-play ')
+    for playground in playgrounds:
+        progress = playground.locator(".av-clock, .av-reasons")
+        progress.scroll_into_view_if_needed()
+        expect(progress).not_to_be_empty()
+        start = progress.text_content()
+        playground.get_by_role("button", name="Play", exact=True).tap()
+        expect(progress).not_to_have_text(start)
+        playground.get_by_role("button", name="Pause").tap()
+    assert visit.errors == []
+
+
 def test_the_page_and_its_pictures_are_under_2_mb(visit):
     pictures = {url for url in visit.requests if "/_images/" in url}
     assert sum(file_of(url).stat().st_size for url in {visit.url, *pictures}) < 2e6
@@ -139,7 +199,8 @@ def test_each_figure_has_a_caption_and_alt_text(visit):
 def test_text_stands_out_in_dark_mode(visit):
     assert visit.page.locator("html").get_attribute("data-theme") == "dark"
     faint = """all => all.filter(element => {
-        const parts = colour => colour.match(/[\\d.]+/g).map(Number);
+        const parts = colour => colour.match(/[\\d.]+/g).map((v, k) =>
+            colour.startsWith("color(") && k < 3 ? 255 * v : Number(v));
         const light = colour => parts(colour).slice(0, 3).reduce((sum, v, k) =>
             sum + [0.2126, 0.7152, 0.0722][k] * (v / 255) ** 2.2, 0.05);
         const fill = box => getComputedStyle(box).backgroundColor;
@@ -148,7 +209,8 @@ def test_text_stands_out_in_dark_mode(visit):
         const ratio = light(getComputedStyle(element).color) / light(fill(box));
         return Math.max(ratio, 1 / ratio) < 4.5;
     }).map(element => element.textContent.slice(0, 60))"""
-    text = "article :is(p, pre, td, .av-note, .av-slider :is(span, select, button))"
+    text = """article :is(p, pre, td, .av-note, .av-slider :is(span, select, button),
+        .av-play :is(b, span, select, button, .av-story, .av-small, .av-name))"""
     assert visit.page.locator(text).evaluate_all(faint) == []
 
 

@@ -1,32 +1,15 @@
-"""Sliders and live panels, as far as they can be seen without a browser."""
+"""Sliders, as far as they can be seen without a browser."""
 
-import base64
-import io
 import itertools
 import json
-import sys
 
 import matplotlib.pyplot as plt
-import numba
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
-from PIL import Image
 
 from agingvoter import widgets
-
-
-def draw(level=0.5, word="up"):
-    """A figure of one flat grey."""
-    if level > 1:
-        raise ValueError("level <b> is above 1")
-    plt.figure(figsize=(0.5, 0.5), facecolor=str(level))
-    print(f"{level:g} {word}")
-
-
-def pixels(encoded):
-    data = base64.b64decode(encoded.split(",")[-1])
-    return np.asarray(Image.open(io.BytesIO(data)).convert("L"), dtype=float) / 255
+from tests.widgets.grey import draw, pixels
 
 
 def frames(slider):
@@ -96,39 +79,18 @@ def test_bad_controls_are_refused(controls, error, message):
         widgets.slider(draw, alt="Grey", **controls)
 
 
-def shown(view):
-    (picture,) = BeautifulSoup(view.value, "html.parser").select("img")
-    return pixels(picture["src"]).mean()
-
-
-def test_a_live_panel_replaces_its_picture_and_survives_an_error():
-    plt.close("all")
-    panel = widgets.live(draw, level=(0.0, 2.0, 0.25), word=["down", "up"])
-    level, word, view, problem = panel.children
-    assert (level.value, word.value, level.continuous_update) == (0.5, "up", False)
-    assert shown(view) == pytest.approx(0.5, abs=0.01)
-    level.value = 2
-    assert "level &lt;b&gt; is above 1" in problem.value
-    level.value = 0.25
-    assert shown(view) == pytest.approx(0.25, abs=0.01) and problem.value == ""
-    assert not plt.get_fignums()
-
-
-def test_a_live_panel_that_cannot_start_raises():
-    with pytest.raises(ValueError, match="above 1"):
-        widgets.live(draw, level=[2, 3])
-
-
-def test_a_live_panel_says_what_to_install(monkeypatch):
-    monkeypatch.setitem(sys.modules, "ipywidgets", None)
-    with pytest.raises(ImportError, match="pip install ipywidgets"):
-        widgets.live(draw, level=[0, 1])
-
-
-def test_source_sees_through_numba():
-    @numba.njit
-    def double(x):
-        return 2 * x
-
-    markdown = widgets.source(double)._repr_mimebundle_()["text/markdown"]
-    assert "\ndef double(x):\n    return 2 * x\n" in markdown
+@pytest.mark.parametrize(
+    ("values", "default", "texts", "start"),
+    [
+        ([0.49999, 0.5, 0.50001], 0.50001, ["0.49999", "0.5", "0.50001"], 2),
+        ([0.1 + 0.2, 1 / 3], 0.3333, ["0.3", "0.3333"], 1),
+        ([1000.25, 1000.5], 1000.5, ["1000.2", "1000.5"], 1),
+        ([2**60, 2**60 + 1], 2**60 + 1, [str(2**60), str(2**60 + 1)], 1),
+        ([1, 1, np.inf], np.inf, ["1", "1", "inf"], 2),
+        (np.float32([0.1, 0.2]), 0.2, ["0.1", "0.2"], 1),
+    ],
+)
+def test_labels_and_the_default_tell_close_values_apart(values, default, texts, start):
+    slider = widgets.slider(lambda v=default: draw(), v=values, alt="Grey")
+    assert [frame["texts"] for frame in frames(slider)] == [[f"v = {t}"] for t in texts]
+    assert f'value=\\"{start}\\"' in slider._repr_mimebundle_()["text/html"]

@@ -13,7 +13,7 @@ export function caseInAddress() {
 
 /** @param {Settings} settings */
 export function linkTo(settings) {
-  return new URL(writeQuery(settings), location.href).href;
+  return location.href.replace(/[?#].*/, "") + writeQuery(settings);
 }
 
 let rewriting = 0;
@@ -40,6 +40,7 @@ export function followCaseLinks(root, cases, arrive) {
   });
   addEventListener("hashchange", () => {
     clearTimeout(rewriting);
-    if (caseInAddress()) arrive();
+    // With no hash left, the reader has gone back from a case to their own settings.
+    if (caseInAddress() || !location.hash) arrive();
   });
 }

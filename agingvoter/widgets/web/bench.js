@@ -18,6 +18,12 @@ export class Bench {
     this.meddled = false;
   }
 
+  /** Whether the run has reached a consensus that nothing can break. */
+  get agreed() {
+    const { noise, t, up, n } = this.experiment.crowd;
+    return !noise && t > 0 && up % n === 0;
+  }
+
   /** @param {Partial<Settings>} change */
   change(change) {
     this.settings = { ...this.settings, ...change };
@@ -38,7 +44,7 @@ export class Bench {
   rewind() {
     const { run, crowd } = this.experiment;
     // Dragging a slider starts many runs, too short to be worth keeping.
-    if (crowd.t >= Math.min(run.until, this.settings.speed / 2)) {
+    if (run.done || this.agreed || crowd.t >= this.settings.speed / 2) {
       this.earlier = [...this.earlier, run].slice(-MOST_EARLIER);
     }
     this.experiment = new Experiment(this.settings);

@@ -16,7 +16,7 @@ import { plotAges, plotShare } from "./plots.js";
 import { colourKey, MOST_DOTS, Portrait } from "./portrait.js";
 import { fateOf } from "./profile.js";
 import { pythonFor } from "./python.js";
-import { DEFAULTS, RANGES, readQuery } from "./settings.js";
+import { DEFAULTS, RANGES, readQuery, writeQuery } from "./settings.js";
 import { Sketch } from "./sketch.js";
 
 const FIRST_CASE = "power-law";
@@ -41,7 +41,7 @@ export class FullView {
       prepare: (deadline) => this.bench.prepare(deadline),
       advance: (seconds, deadline) =>
         this.bench.advance(seconds * this.bench.settings.speed, deadline),
-      finished: () => this.bench.experiment.run.done,
+      finished: () => this.bench.experiment.run.done || this.bench.agreed,
       rewind: () => this.bench.rewind(),
       draw: () => this.draw(),
     });
@@ -69,7 +69,7 @@ export class FullView {
     };
     this.withTheory = make("input", { type: "checkbox", checked: true });
     this.showAll = make("input", { type: "checkbox" });
-    this.sampling = make("label", "av-key", this.showAll, make("span"));
+    this.sampling = make("label", "av-key", make("span"), this.showAll, make("span"));
     this.story = make("div", { className: "av-story", role: "status" });
     this.message = make("div", { className: "av-message", role: "alert" });
     this.clock = make("div", "av-clock");
@@ -83,7 +83,7 @@ export class FullView {
       "div",
       "av-row",
       button("Add a patch", () => this.paint([[50, 50, 20]])),
-      button("Wipe", () => this.change({ x0: 0, patch: [] })),
+      button("Wipe", () => this.reset({ x0: 0, patch: [] })),
     );
     this.code = make("pre", { className: "av-code", hidden: true });
     this.copied = make("span", { className: "av-small", role: "status" });
@@ -205,7 +205,8 @@ export class FullView {
       if (Object.hasOwn(this.cases, name)) return this.load(name);
       if (name) throw new RangeError(`there is no case “${name.slice(0, 30)}”.`);
       const named = readQuery(location.search);
-      if (!Object.keys(named).length) return;
+      const isNew = location.search !== writeQuery(this.bench.settings);
+      if (!(isNew && Object.keys(named).length)) return;
       this.bench.change({ ...DEFAULTS, ...named });
       this.show("", "These settings came with the link. Press Play.");
     } catch (error) {
@@ -281,6 +282,8 @@ export class FullView {
   /** @param {string} name The case, or "". @param {string} story */
   show(name, story) {
     for (const chip of this.chips) chip.ariaPressed = `${chip.value === name}`;
+    // A shorter story must not move a control from under the finger that changed it.
+    this.story.style.minHeight = name ? "" : `${this.story.offsetHeight}px`;
     say(this.story, story);
     this.showSettings();
   }
@@ -295,7 +298,8 @@ export class FullView {
     this.portrait.element.classList.toggle("av-paintable", !this.brushes.hidden);
     this.sampling.hidden = !this.brushes.hidden || settings.n <= MOST_DOTS;
     const [all, sample] = [settings.n, MOST_DOTS].map((n) => n.toLocaleString("en"));
-    say(this.sampling.children[1], `show all ${all}, not ${sample}`);
+    say(this.sampling.children[0], `${sample} are shown.`);
+    say(this.sampling.children[2], `Show all ${all}`);
     say(this.fate, verdictOn(settings));
     this.tell("");
     say(this.copied, "");
@@ -313,7 +317,10 @@ export class FullView {
       const text = Number.isNaN(mean) ? "nobody" : `mean ${mean.toFixed(1)}`;
       say(this.meanAges[camp], `${camp ? "−1" : "+1"}: ${text}`);
     });
+    this.share.element.ariaBusy = `${!experiment.theory.done}`;
     this.sketch.show(settings);
+    // With the theory off, a class can guess the fate.
+    this.fate.style.visibility = this.withTheory.checked ? "" : "hidden";
     say(this.clock, `t = ${crowd.t.toFixed(1)}   x = ${crowd.x.toFixed(5)}`);
     say(this.remark, remarkOn(this.bench));
   }
@@ -331,12 +338,12 @@ function verdictOn(settings) {
 }
 
 /** @param {Bench} bench */
-function remarkOn({ settings, experiment: { crowd }, meddled }) {
-  if (!settings.noise && crowd.t > 0 && crowd.up % crowd.n === 0) {
+function remarkOn({ settings, experiment: { crowd }, agreed, meddled }) {
+  if (agreed) {
     return `Consensus on ${crowd.up ? "+1" : "−1"} at t = ${crowd.lastFlip.toFixed(1)}.`;
   }
   if (meddled) return "Reset, the link and the Python leave out this last paint.";
   return settings.graph === "lattice"
     ? "Drag to paint. The mean field ignores the lattice."
-    : "Anyone can copy anyone: places mean nothing.";
+    : "Anyone can copy anyone, near or far.";
 }

@@ -1,0 +1,363 @@
+"""The playground's views, used as a reader would, on a page of their own."""
+
+import functools
+import http.server
+import re
+import threading
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from agingvoter.widgets.playgrounds import CASES, playground_html
+
+COUNT_FRAMES = """window.asked = 0;
+    const ask = requestAnimationFrame;
+    window.requestAnimationFrame = draw => (window.asked++, ask(draw));"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("host") / "course"
+    folder.mkdir()
+    for view in ("full", "agents", "lattice", "fates"):
+        (folder / f"{view}.html").write_text(
+            '<!doctype html><html data-content_root="./"><meta charset="utf-8">'
+            f'<link rel="icon" href="data:,">{playground_html(view)}'
+            '<div style="height:300vh"></div>',
+            "utf-8",
+        )
+    return folder
+
+
+@pytest.fixture
+def visit(new_page, folder):
+    pages, errors = [], []
+
+    def open_view(view="full", address="", **options):
+        page = new_page(**{"viewport": {"width": 1100, "height": 1100}, **options})
+        pages.append(page)
+        page.on("pageerror", lambda error: errors.append(error.message))
+        page.add_init_script(COUNT_FRAMES)
+        page.goto((folder / f"{view}.html").as_uri() + address)
+        return page
+
+    yield open_view
+    for page in pages:
+        page.close()
+    assert errors == []
+
+
+def press(page, *names):
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).click()
+
+
+def box(page, name):
+    return page.get_by_role("textbox", name=name)
+
+
+def share_at(page, t):
+    clock = page.locator(".av-clock")
+    expect(clock).to_contain_text(f"t = {t:.1f} ")
+    return float(clock.text_content().split()[-1])
+
+
+def python_of(page):
+    """Run the copied Python, and return its variables."""
+    press(page, "Copy Python")
+    variables = {}
+    code = page.locator(".av-code").text_content()
+    exec(code.replace("plt.show()", ""), variables)
+    plt.close("all")
+    return variables
+
+
+def drag(page, target, *places):
+    area = target.bounding_box()
+    for k, (across, down) in enumerate(places):
+        x, y = area["x"] + across * area["width"], area["y"] + down * area["height"]
+        page.mouse.move(x, y, steps=3)
+        if k == 0:
+            page.mouse.down()
+    page.mouse.up()
+
+
+def rests(page):
+    before = page.evaluate("asked")
+    page.wait_for_timeout(300)
+    return page.evaluate("asked") == before
+
+
+def comes_to_rest(page):
+    return any(rests(page) for _ in range(50))
+
+
+def test_play_step_and_reset(visit):
+    page = visit(address="?n=2500&until=5&speed=1000")
+    assert share_at(page, 0) == 0.1
+    press(page, *["Step"] * 5)
+    stepped = share_at(page, 5)
+    press(page, "Reset")
+    assert share_at(page, 0) == 0.1
+    press(page, "Play")
+    assert share_at(page, 5) == stepped
+    press(page, "New seed", "Play")
+    expect(page.locator("path.av-earlier")).to_have_count(2)
+    assert share_at(page, 5) != stepped
+    press(page, "Clear")
+    expect(page.locator("path.av-earlier")).to_have_count(0)
+    assert comes_to_rest(page)
+
+
+def test_a_run_stops_at_consensus(visit):
+    page = visit(address="?family=Constant&p0=1&n=10&until=3000&speed=100")
+    press(page, "Play")
+    expect(page.get_by_text("Consensus on")).to_be_visible()
+    expect(page.get_by_role("button", name="Play", exact=True)).to_be_visible()
+
+
+def test_the_picture_shows_each_agents_opinion(visit):
+    page = visit(address="?graph=lattice&side=64&x0=0.3")
+    press(page, "Step")
+    x = share_at(page, 1)
+    orange = """canvas => {
+        const { data } = canvas.getContext("2d").getImageData(0, 0, 64, 64);
+        return data.filter((red, k) => k % 4 == 0 && red > data[k + 2]).length;
+    }"""
+    assert page.locator("canvas").evaluate(orange) == round(x * 64**2)
+
+
+def test_a_link_from_a_sub_folder_of_a_host_replays_the_run(visit, folder):
+    files = functools.partial(
+        http.server.SimpleHTTPRequestHandler, directory=folder.parent
+    )
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), files) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            page = visit(permissions=["clipboard-read", "clipboard-write"])
+            address = f"http://127.0.0.1:{server.server_port}/course/full.html"
+            requests = []
+            page.on("request", lambda request: requests.append(request.url))
+            page.goto(address)
+            press(page, "Lattice", "Add a patch")
+            box(page, "noise").fill("0.03")
+            press(page, "Step", "Copy link")
+            x = share_at(page, 1)
+            expect(page.get_by_text("Copied the link.")).to_be_visible()
+            link = page.evaluate("navigator.clipboard.readText()")
+            expect(page).to_have_url(link)
+            page.goto("about:blank")
+            page.goto(link)
+            press(page, "Step")
+            assert share_at(page, 1) == x
+            assert requests == [address, link]
+        finally:
+            server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("address", "message"),
+    [
+        ("?n=1e12", "n must be a whole number from 2 to 100,000, not “1e12”"),
+        ("?n=50.5", "n must be a whole number"),
+        ("?x0=0.4&until=Infinity", "until must be"),
+        ("?noise=-0.1", "noise must be a number from 0 to 1"),
+        ("?p0=", "p0 must be"),
+        ("?graph=lattice&side=9999", "side must be"),
+        ("?family=constructor", "family must be one of Rational"),
+        ("?table=0.5_2", "each entry of table must be"),
+        ("?table=" + "0_" * 5000, "table must be at most 21"),
+        ("?patch=1.2", "patch must be"),
+        ("?axes=<b>bold</b>", "not “<b>bold</b>”"),
+        ("#case-nothing", "there is no case “nothing”"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_a_bad_address_gets_a_message_and_the_defaults(visit, address, message):
+    page = visit(address=address)
+    expect(page.get_by_role("alert")).to_contain_text(message)
+    expect(page.get_by_role("alert").locator("*")).to_have_count(0)
+    expect(page.locator("[aria-pressed=true]")).to_have_text("Power law")
+    assert share_at(page, 0) == 0.1
+
+
+def test_going_back_from_a_case_restores_the_settings(visit):
+    page = visit(address="?n=900")
+    page.evaluate("location.hash = 'case-frozen'")
+    expect(box(page, "agents")).to_have_value("40000")
+    page.go_back()
+    expect(box(page, "agents")).to_have_value("900")
+
+
+def test_it_works_in_a_frame_that_has_no_address(visit):
+    page = visit()
+    page.goto("about:blank")
+    page.set_content(playground_html("full"))
+    press(page, "New seed", "Step")
+    assert share_at(page, 1) > 0
+
+
+def test_a_bad_entry_changes_nothing(visit):
+    page = visit(address="?n=900&utm_source=mail")
+    box(page, "agents").fill("1e9")
+    box(page, "agents").press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("from 2 to 100,000")
+    expect(box(page, "agents")).to_have_value("900")
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "?axes=semilog&p_inf=0.1",
+        "?family=Exponential&lam=0.8&x0=0.3&axes=linear",
+        "?family=PowerLaw&gamma=0.5&c=3",
+        "?family=Constant&p0=0.2",
+        "?family=Tabulated&table=1_0_0.4",
+        "?noise=0.2",
+    ],
+)
+def test_the_copied_python_runs_the_same_experiment(visit, address):
+    page = visit(address=f"{address}&until=5&n=100000&speed=1000")
+    press(page, "Play")
+    x, copied = share_at(page, 5), python_of(page)
+    assert (copied["simulation"].n, copied["simulation"].t[-1]) == (100_000, 5)
+    deviation = np.sqrt(2 * 0.5 * x * (1 - x) * 5 / 100_000)  # as if all p were 1/2
+    assert copied["theory"].x[-1] == pytest.approx(x, abs=4 * deviation)
+    assert copied["simulation"].x[-1] == pytest.approx(x, abs=4 * 2**0.5 * deviation)
+
+
+def test_paint_before_a_run_is_its_start_and_paint_during_one_is_not(visit):
+    page = visit(address="?graph=lattice&side=48&x0=0&until=2&axes=linear")
+    drag(page, page.locator("canvas"), (0.1, 0.2), (0.9, 0.2))
+    expect(page.locator(".av-clock")).not_to_contain_text("0.00000")
+    copied = python_of(page)
+    painted = share_at(page, 0)
+    assert painted == pytest.approx(0.8 * 0.1 + np.pi * 0.05**2, rel=0.1)
+    assert copied["simulation"].x[0] == pytest.approx(painted, abs=1e-5)
+    rows = np.array(list(copied["start"])) // 48
+    assert rows.mean() / 48 == pytest.approx(0.2, abs=0.02)
+
+    press(page, "Step", "Add a patch")
+    expect(page.get_by_text("leave out this last paint")).to_be_visible()
+    assert share_at(page, 1) > painted + 0.1
+    press(page, "Reset")
+    assert share_at(page, 0) == painted
+
+
+def test_a_mouse_draws_the_profile(visit):
+    page = visit()
+    drag(
+        page,
+        page.locator(".av-sketch"),
+        (0.01, 0.01),
+        (0.3, 0.01),
+        (0.7, 0.99),
+        (0.99, 0.99),
+    )
+    expect(page.locator(".av-fate")).to_contain_text("frozen")
+    p = python_of(page)["profile"](range(30))
+    assert p[0] == 1 and p[20] == 0 and np.all(np.diff(p) <= 0) and len(set(p)) > 5
+
+
+def test_a_finger_draws_and_paints(visit):
+    phone = {"viewport": {"width": 390, "height": 844}, "has_touch": True}
+    page = visit(address="?graph=lattice&x0=0", **phone)
+    page.locator("canvas").tap()
+    expect(page.locator(".av-clock")).to_contain_text("x = 0.007")
+    sketch = page.locator(".av-sketch")
+    sketch.tap()
+    expect(page.get_by_label("Family")).to_have_value("Tabulated")
+
+
+@pytest.mark.parametrize("width", [390, 700, 1100])
+def test_the_profile_keeps_its_place_while_it_is_drawn(visit, width):
+    page = visit(address="#case-stretched", viewport={"width": width, "height": 2000})
+    sketch = page.locator(".av-sketch")
+    before = sketch.bounding_box()
+    sketch.click()
+    expect(page.get_by_label("Family")).to_have_value("Tabulated")
+    assert sketch.bounding_box() == pytest.approx(before, abs=1)
+
+
+def test_keys_draw_the_profile_and_reach_every_control(visit):
+    page = visit()
+    sketch = page.locator(".av-sketch")
+    for key in ["ArrowUp", "Shift+ArrowRight", "End", "ArrowDown"]:
+        sketch.press(key)
+    expect(sketch).to_have_attribute("aria-valuetext", "age 20: 0")
+    expect(page).to_have_url(re.compile(r"table=0\.55_0\.55_0\.25_.*_0&"))
+
+    controls = page.locator(":is(button, input, select, [role=slider]):visible")
+    controls.first.focus()
+    for control in controls.all():
+        expect(control).to_be_focused()
+        expect(control).to_have_accessible_name(re.compile(r"\w"))
+        page.keyboard.press("Tab")
+
+
+def test_every_case_loads_and_draws(visit):
+    page = visit()
+    for case in CASES.values():
+        press(page, case["title"], "Step")
+        expect(page.locator(".av-story")).to_have_text(case["story"])
+        assert 0 < share_at(page, 1) < 1
+        assert "NaN" not in page.locator(".av-stage").inner_html()
+
+
+def test_the_front_page_plays_unless_asked_not_to_and_rests_out_of_sight(visit):
+    page = visit("fates")
+    expect(page.locator(".av-clock")).to_have_text(re.compile(r"t = [1-9]"))
+    page.evaluate("scrollTo(0, 1e4)")
+    assert comes_to_rest(page)
+    stopped = page.locator(".av-clock").text_content()
+    page.evaluate("scrollTo(0, 0)")
+    expect(page.locator(".av-clock")).not_to_have_text(stopped)
+
+    calm = visit("fates", reduced_motion="reduce")
+    expect(calm.locator("text.av-name")).to_have_count(5)
+    assert comes_to_rest(calm)
+    expect(calm.locator(".av-clock")).to_have_text("t = 0.0")
+
+
+def test_five_agents_do_what_the_words_say(visit):
+    page = visit("agents")
+    watch = """step => Array.from({ length: 40 }, () => {
+        const state = () => document.querySelector(".av-ring").ariaLabel;
+        const before = state();
+        step.click();
+        return [before, document.querySelector(".av-reasons").textContent, state()];
+    })"""
+    outcomes = set()
+    for before, words, after in page.get_by_role("button", name="Step").evaluate(watch):
+        old, new = (
+            np.array(re.findall(r"holds (\S+) at age (\d+)", state), int)
+            for state in (before, after)
+        )
+        agent = int(re.search(r"Agent (\d) is picked", words)[1]) - 1
+        opinion, age = old[agent]
+        assert f"chance 1/{age + 2}." in words
+        copied = re.search(r"picks agent (\d), who (\w+)", words)
+        flips = bool(copied) and old[int(copied[1]) - 1, 0] != opinion
+        assert ("disagrees" in words) == ("It flips" in words) == flips
+        old[agent] = (-opinion, 0) if flips else (opinion, age + 1)
+        assert np.array_equal(new, old)
+        outcomes.add(copied and copied[2])
+    assert outcomes == {None, "agrees", "disagrees"}
+
+
+def test_two_lattices_share_their_start_and_aging_smooths_one(visit):
+    page = visit("lattice")
+    plain, aging = page.locator(".av-pair .av-small").all()
+    expect(plain).to_contain_text("x = 0.500")
+    drag(page, page.locator("canvas").first, (0.2, 0.5), (0.8, 0.5))
+    expect(plain).not_to_contain_text("x = 0.500")
+    expect(aging).to_have_text(plain.text_content())
+    press(page, "Play")
+    page.wait_for_function(
+        "document.querySelector('.av-clock').innerText.slice(4) > 150"
+    )
+    press(page, "Pause")
+    rho_plain, rho_aging = (float(s.text_content().split()[-1]) for s in (plain, aging))
+    assert rho_aging < 0.8 * rho_plain
