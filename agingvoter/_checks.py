@@ -110,16 +110,6 @@ def ordered_times(
     return times
 
 
-def increasing_times(
-    name: str, values: object, limit: float, *, may_be_empty: bool = False
-) -> Floats:
-    """Return ordered times with no repeats."""
-    times = ordered_times(name, values, limit, may_be_empty=may_be_empty)
-    if (repeats := times[1:][np.diff(times) == 0]).size:
-        raise ValueError(f"{name} must be increasing, got {repeats[0]} twice")
-    return times
-
-
 def fits_in_memory(what: str, size_in_bytes: float) -> None:
     """Refuse a request at once, before the operating system kills the process."""
     available = _machine.available_memory()

@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import logging
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
@@ -51,18 +52,30 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield None
         return
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ValueError("--scheduler needs Dask: pip install distributed") from None
+    # Dask logs tracebacks for what we report in a line.
+    for log in "distributed.client", "tornado.application", "asyncio":
+        logging.getLogger(log).setLevel(logging.CRITICAL)
     try:
         client = Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"--scheduler {address} cannot be reached: {error}") from None
+    kept = "The work so far is kept: the same command carries on from here."
     with client:
-        if not client.nthreads():
-            print(f"Waiting for a worker to join {address}", file=sys.stderr)
-            client.wait_for_workers(1)
-        yield client
+        try:
+            if not client.nthreads():
+                print(f"Waiting for a worker to join {address}", file=sys.stderr)
+                client.wait_for_workers(1)
+            yield client
+        except KilledWorker:
+            raise OSError(
+                f"--scheduler {address}: its workers keep dying, perhaps for lack "
+                f"of memory. {kept}"
+            ) from None
+        except ConnectionError as error:
+            raise OSError(f"--scheduler {address}: {error}. {kept}") from None
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:

@@ -8,8 +8,9 @@ line. Keyword arguments override that.
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -21,8 +22,27 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import ArrayLike
 
+    from agingvoter._checks import Floats
     from agingvoter.profiles import Profile
-    from agingvoter.results import Consensus, Curve, FlipIntervals
+
+    # What a picture needs of a result, read-only. Results call on this module to
+    # draw themselves, so it does not import them.
+    @dataclass(frozen=True)
+    class CurveLike(Protocol):
+        level: str
+        t: Floats
+
+    @dataclass(frozen=True)
+    class ConsensusLike(Protocol):
+        time: Floats
+        t_max: float
+
+    @dataclass(frozen=True)
+    class IntervalsLike(Protocol):
+        t: Floats
+        survival: Floats
+        survival_err: Floats
+
 
 __all__ = [
     "COLORS",
@@ -166,7 +186,7 @@ def reference_slope(
 
 
 def plot_curve(
-    result: Curve, ax: Axes | None = None, *, quantity: str = "x", **style: Any
+    result: CurveLike, ax: Axes | None = None, *, quantity: str = "x", **style: Any
 ) -> Axes:
     """Plot a result against time: simulation with error bars, theory as a line.
 
@@ -197,11 +217,11 @@ def plot_curve(
     return ax
 
 
-def plot_consensus(result: Consensus, ax: Axes | None = None, **style: Any) -> Axes:
+def plot_consensus(result: ConsensusLike, ax: Axes | None = None, **style: Any) -> Axes:
     """Plot the fraction of runs that have not reached consensus by each time.
 
-    Unfinished runs count in the total, so the curve then ends above zero.
-    `ax` and `style` are as in `plot_curve`.
+    `result` is a `Consensus`. Unfinished runs count in the total, so the curve then
+    ends above zero. `ax` and `style` are as in `plot_curve`.
     """
     ax = _axes(ax, _TIME, "fraction of runs undecided")
     t = np.concatenate([[0], np.sort(result.time[np.isfinite(result.time)])])
@@ -214,10 +234,10 @@ def plot_consensus(result: Consensus, ax: Axes | None = None, **style: Any) -> A
     return ax
 
 
-def plot_intervals(result: FlipIntervals, ax: Axes | None = None, **style: Any) -> Axes:
+def plot_intervals(result: IntervalsLike, ax: Axes | None = None, **style: Any) -> Axes:
     """Plot C(t), the chance that the time between two flips exceeds t, on log axes.
 
-    `ax` and `style` are as in `plot_curve`.
+    `result` is a `FlipIntervals`; `ax` and `style` are as in `plot_curve`.
     """
     ax = _axes(ax, _TIME, "$C(t)$")
     shown = (result.t > 0) & (result.survival > 0)

@@ -200,21 +200,30 @@ def test_format_1_is_still_read(tmp_path, no_pictures, monkeypatch):
     assert written[:10] == pytest.approx(stored["ages_up"][0][:10])
 
 
-def test_a_dask_cluster_gives_the_same_bytes(tmp_path, finished):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp://",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard": False},
-    ) as cluster:
-        assert (
-            reproduce(tmp_path, f"{SMALL} --scheduler {cluster.scheduler_address}") == 0
-        )
-        assert sum(w.state.executed_count for w in cluster.workers.values()) > 1
+def test_a_dask_cluster_gives_the_same_bytes(tmp_path, finished, cluster):
+    assert reproduce(tmp_path, f"{SMALL} --scheduler {cluster.scheduler_address}") == 0
+    assert sum(w.state.executed_count for w in cluster.workers.values()) > 1
+    assert data(tmp_path) == data(finished)
+
+
+def test_a_lost_scheduler_gets_a_plain_message_and_the_work_is_kept(
+    tmp_path, finished, cluster, monkeypatch, capsys
+):
+    write = ensembles.write_record
+
+    def write_and_lose_the_scheduler(*arguments):
+        write(*arguments)
+        cluster.sync(cluster.scheduler.close)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(ensembles, "write_record", write_and_lose_the_scheduler)
+        flags = f"{SMALL} --scheduler {cluster.scheduler_address}"
+        assert reproduce(tmp_path, flags) == 1
+    said = capsys.readouterr().err.splitlines()[-1]
+    assert "scheduler is lost. The work so far is kept" in said
+    saved = json.loads((tmp_path / "checkpoints/figure3-0.json").read_text())
+    assert f'"runs": {ensembles.BLOCK}' in json.dumps(saved)
+    assert reproduce(tmp_path, SMALL) == 0
     assert data(tmp_path) == data(finished)
 
 

@@ -6,13 +6,16 @@ import signal
 import threading
 from concurrent import futures
 
+import cloudpickle
 import numpy as np
 import psutil
 import pytest
 from distributed import Client, LocalCluster
+from distributed.comm.tcp import TCP
 
 import agingvoter as av
-from agingvoter.simulation.running import dispatch
+from agingvoter import _machine
+from agingvoter.simulation.running import dispatch, pools
 
 ARRAYS = [
     "x",
@@ -61,6 +64,45 @@ def test_callers_in_several_threads_do_not_disturb_each_other():
         assert_identical(result, ensemble(workers=1))
 
 
+def test_dask_gets_a_network_once_and_the_same_bits(cluster, monkeypatch):
+    options = {"n": None, "graph": av.lattice(100, 100), "runs": 40, "noise": 0.01}
+    size, received = options["graph"].indices.nbytes, []
+    read = TCP.read
+
+    async def read_and_count(comm, *arguments, **keywords):
+        message = await read(comm, *arguments, **keywords)
+        if comm.local_address == cluster.scheduler_address:
+            parts = message if isinstance(message, tuple | list) else [message]
+            graphs = [part for part in parts if part.get("op") == "update-graph"]
+            received.extend(len(cloudpickle.dumps(part)) for part in graphs)
+        return message
+
+    monkeypatch.setattr(TCP, "read", read_and_count)
+    with Client(cluster) as client:
+        result = ensemble(executor=client, **options)
+    assert len(received) > 4
+    assert sum(length > size for length in received) == 1
+    assert_identical(result, ensemble(**options))
+
+
+def test_the_memory_guard_counts_the_workers_on_this_machine(cluster, monkeypatch):
+    monkeypatch.setattr(_machine, "available_memory", lambda: 6e6)
+    task = {"profile": av.Constant(1), "x0": 0.5, "times": 0, "method": "attempts"}
+    task |= {"n": 1e6, "runs": 8}  # 4 MB for each worker
+    with (
+        futures.ThreadPoolExecutor(1) as alone,
+        futures.ThreadPoolExecutor(2) as threads,
+        futures.ProcessPoolExecutor(2) as processes,
+        Client(cluster) as client,
+    ):
+        assert av.simulate(**task, executor=alone).x == 0.5
+        for executor in threads, processes, client:
+            with pytest.raises(ValueError, match="workers=2 .* memory"):
+                av.simulate(**task, executor=executor)
+        monkeypatch.setattr(psutil, "net_if_addrs", dict)  # now they seem to be remote
+        assert av.simulate(**task, executor=client).x == 0.5
+
+
 def test_a_process_pool_takes_a_lambda_and_stays_open():
     serial = ensemble(workers=1)
     spawn = multiprocessing.get_context("spawn")
@@ -72,6 +114,7 @@ def test_a_process_pool_takes_a_lambda_and_stays_open():
 
 
 def test_a_cluster_survives_a_worker_killed_in_mid_run(monkeypatch):
+    monkeypatch.setattr(pools, "SMALL_JOB_BYTES", 0)  # the victim may hold the job
     serial = ensemble(runs=4000, workers=1)
     cluster = LocalCluster(
         n_workers=2,

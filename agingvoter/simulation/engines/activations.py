@@ -97,9 +97,8 @@ def enter(calendar: Calendar, model: Model, pop: Population) -> None:
     run = pop.run[0]
     run.window, run.activity = 1 / 8, 0.0
     for agent in range(model.n):
-        _schedule(
-            calendar, model.oldest, pop, unsigned(agent), pop.cells[agent] >> 1, run.t
-        )
+        age = pop.cells[agent] >> 1
+        _schedule(calendar, model.oldest, pop, unsigned(agent), age, run.t)
 
 
 @events.advance.register
@@ -168,9 +167,8 @@ def _close_window(calendar: Calendar, pop: Population, t: float, handled: int) -
     run = pop.run[0]
     if handled > 16:
         run.activity = handled / (pop.cells.size * (t - run.t))
-    run.window = min(
-        2 * run.window, (t - run.t) * calendar.days.size / (handled + 1e-9)
-    )
+    fitting = (t - run.t) * calendar.days.size / (handled + 1e-9)
+    run.window = min(2 * run.window, fitting)
     run.window = max(run.window, 1 / 8)  # activations come at most once a time step
     run.t = t
 
@@ -185,11 +183,8 @@ def _schedule(
     due = np.inf
     if due_age <= oldest:
         due = t + gamma(pop.stream, due_age - age + 1)
-    calendar.stamps[agent], calendar.due[agent], calendar.due_age[agent] = (
-        t,
-        due,
-        due_age,
-    )
+    calendar.stamps[agent] = t
+    calendar.due[agent], calendar.due_age[agent] = due, due_age
     return due
 
 
@@ -219,7 +214,8 @@ def _age_of_activation(
 def _book(calendar: Calendar, slot: Index, day: int) -> None:
     agent, booking = calendar.booked[slot], calendar.bookings[slot]
     booking.t, booking.age = calendar.due[agent], calendar.due_age[agent]
-    booking.next, calendar.days[unsigned(day)] = calendar.days[unsigned(day)], slot
+    booking.next = calendar.days[unsigned(day)]
+    calendar.days[unsigned(day)] = slot
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from agingvoter._compile import inlined, kernel
+from agingvoter._compile import JIT_IS_OFF, inlined, kernel
 from agingvoter.simulation.engines.agents import (
     close_interval,
     pick_neighbours,
@@ -32,7 +32,9 @@ def advance(model: Model, pop: Population, until: float) -> None:
         size = min(BLOCK, total - done)
         _draw_block(model, pop, size)
         near_consensus = model.to_consensus and min(run.up, n - run.up) <= size
-        if flips > BLOCK // 12 and not near_consensus and not notes_flips:
+        # The two ways below give the same run; a debugger should meet the rule itself.
+        one_by_one = near_consensus or notes_flips or JIT_IS_OFF
+        if flips > BLOCK // 12 and not one_by_one:
             flips = _attempt_without_branches(model, pop, size)
             continue
         flips, k = 0, -1

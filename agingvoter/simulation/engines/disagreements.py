@@ -89,13 +89,8 @@ def enter(debts: Debts, model: Model, pop: Population) -> None:
 @events.advance.register
 def advance(debts: Debts, model: Model, pop: Population, until: float) -> None:
     """Handle a block of events, but none after `until`."""
-    run, cells, stamps, idle, n = (
-        pop.run[0],
-        pop.cells,
-        debts.stamps,
-        debts.idle,
-        model.n,
-    )
+    run, cells, n = pop.run[0], pop.cells, model.n
+    stamps, idle = debts.stamps, debts.idle
     if run.futile > n:
         _lower_bound(debts, pop)
     t, up, bound = run.t, run.up, run.bound

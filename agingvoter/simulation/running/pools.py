@@ -90,6 +90,7 @@ class Cluster(Pool):
 
     def __init__(self, client: Any, asked: int | None, runs: int) -> None:
         self.client = client
+        self.check()  # else Dask would wait for its timeout
         with self._explained():
             threads = client.nthreads()
         self.workers = min(asked or max(sum(threads.values()), _machine.cores()), runs)
@@ -119,6 +120,9 @@ class Cluster(Pool):
         """Name the cause, for Dask has many errors for a scheduler that is gone."""
         try:
             yield
+        except futures.CancelledError:  # also if a new scheduler has taken its place
+            self.check()
+            raise ConnectionError("the Dask scheduler dropped the runs") from None
         except Exception:
             self.check()
             raise
