@@ -28,6 +28,10 @@ parts:
       - file: book/lattices
       - file: book/networks
       - file: book/slower-is-faster
+  - caption: Noise and finite populations
+    numbered: 1
+    chapters:
+      - file: book/noise
   - caption: Appendices
     chapters:
       - file: book/special-functions
