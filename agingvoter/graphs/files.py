@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _LAYOUTS = ("edges", "adjacency", "matrix", "sif")
 _LAYOUT_BY_NAME = {"sif": "sif", "adjlist": "adjacency"}
+_LAYOUT_OPTIONS = {"layout", "columns", "weight"}
 _OTHER_FORMATS = {
     r"<(!doctype )?html": "a web page; download the raw file instead",
     r'\{\s*"|\[\s*[\[{]': "JSON; see networkx.node_link_graph",
@@ -51,7 +52,8 @@ def read_graph(
         False if a table has no row of column names or counts; True if it has; or
         the line of that row, counted from 1.
     columns : pair of int or str, optional
-        The columns with the two ends of a link, by name or counted from 0.
+        The columns with the two ends of a link, by name or counted from 0. With
+        ``layout="adjacency"``, those of the node and of all its neighbours.
     weight : int, str or False, optional
         The column in which 0 means no link; False if there is none.
     layout : str, optional
@@ -78,7 +80,7 @@ def read_graph(
     _check_options(given)
     name = os.path.expanduser(path)
     ending = re.search(r"\.(\w+?)(\.gz|\.bz2|\.xz)?$", name.lower())
-    if ending and ending[1] in _LAYOUT_BY_NAME and not (columns or layout):
+    if ending and ending[1] in _LAYOUT_BY_NAME and not given.keys() & _LAYOUT_OPTIONS:
         given["layout"] = _LAYOUT_BY_NAME[ending[1]]
     remarks: list[str] = []
     try:
@@ -95,12 +97,13 @@ def _check_options(given: dict[str, Any]) -> None:
 
     if not isinstance(header := given.get("header", False), bool):
         _checks.whole("header (True, False or a line)", header, 1, 10**9)
+    layout = _checks.one_of("layout", given.get("layout", "edges"), _LAYOUTS)
     columns = given.get("columns", (0, 1))
     if not (
         isinstance(columns, tuple | list)
-        and len(columns) == 2
+        and (len(columns) == 2 or (len(columns) > 2 and layout == "adjacency"))
         and all(map(is_column, columns))
-        and columns[0] != columns[1]
+        and len(set(columns)) == len(columns)
     ):
         raise ValueError(
             "columns must be two different names, or positions counted from 0, "
@@ -110,9 +113,12 @@ def _check_options(given: dict[str, Any]) -> None:
         raise ValueError(
             f"weight must be a name, a position counted from 0 or False, got {weight!r}"
         )
-    layout = _checks.one_of("layout", given.get("layout", "edges"), _LAYOUTS)
-    if layout != "edges" and {"columns", "weight"} & set(given):
-        raise ValueError(f"layout={layout!r} takes neither columns nor weight")
+    for option, layouts in [
+        ("columns", ("edges", "adjacency")),
+        ("weight", ("edges",)),
+    ]:
+        if option in given and layout not in layouts:
+            raise ValueError(f"layout={layout!r} takes no {option}")
     delimiter = given.get("delimiter", ",")
     if not isinstance(delimiter, str) or len(delimiter) != 1 or delimiter in '"\r\n':
         raise ValueError(

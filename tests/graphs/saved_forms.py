@@ -78,9 +78,10 @@ def neighbours(delimiter=" ", colon=""):
     return write
 
 
-def nominations(graph, rng):
+def nominations(graph, rng, **other_questions):
     frame = pd.DataFrame([list(graph[u]) for u in graph], list(graph), dtype=object)
-    return frame.rename(columns=lambda k: f"friend{k + 1}").to_csv(index_label="id")
+    frame = frame.rename(columns=lambda k: f"friend{k + 1}")
+    return frame.assign(**other_questions).to_csv(index_label="id")
 
 
 def counted(line, write):
@@ -142,6 +143,7 @@ DOUBTFUL = {
     "counts on two lines": counted("{n}\n{m}\n", plain),
     "neighbours, once each": lambda g, r: "\n".join(nx.generate_adjlist(g)),
     "neighbours in CSV": neighbours(","),
+    "survey": lambda g, r: nominations(g, r, age=15, school="North"),
     "unnamed ties": every_pair(""),
     "oddly named ties": every_pair("from,to,advice\n"),
 }

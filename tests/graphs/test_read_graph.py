@@ -147,6 +147,7 @@ def test_a_stray_word_among_numbers_is_pointed_out(read):
         (gzip.compress(SHEET.encode(), mtime=0)[:-9], "damaged"),
         (b"\x89PNG\0\0\0", "not a text file"),
         ("1.23457E+11,5\n5,1.23457E+11\n", "line 1.*spreadsheet has rounded"),
+        (",a,b,c\na,0,1,2\nb,1,0,3\nc,2,3,0\nSum,3,4,5\n", "line 1.*delete any totals"),
         ("", "no links"),
         ("# nothing\nsource,target\n", "no links"),
         ("%%MatrixMarket matrix coordinate\n3 3 1\n1 2\n", "as Matrix Market"),

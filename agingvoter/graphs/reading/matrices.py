@@ -11,7 +11,7 @@ from scipy import sparse
 from agingvoter.graphs.reading.headers import named_ends, plain
 from agingvoter.graphs.reading.layouts import TWO_SIDED, graph_of
 from agingvoter.graphs.reading.table import Ints, Table
-from agingvoter.graphs.reading.words import whole_number
+from agingvoter.graphs.reading.words import NUMBER, whole_number
 
 Labels = Sequence[str]
 
@@ -85,6 +85,21 @@ def as_matrix(table: Table, header: int | None) -> Matrix | None:
     # People by events, say: a table of memberships, and so mostly zeros.
     mostly_zeros = binary or (down and np.mean(numbers == 0) >= 0.3)
     return Matrix(values, rows, _labels(across, m), False, m > 2 and bool(mostly_zeros))
+
+
+def refuse_a_spoilt_matrix(table: Table) -> None:
+    """Totals, notes or a stray word leave no reading of a matrix that is right."""
+    top, *rest = table.head(500)
+    across = {cell for cell in top.cells if not NUMBER.fullmatch(cell)}
+    rows = [row.cells for row in rest if row.cells[0] and row.cells[0] in across]
+    numbers = [bool(NUMBER.fullmatch(cell)) for cells in rows for cell in cells[1:]]
+    if len({cells[0] for cells in rows}) > 2 and 2 * sum(numbers) > len(numbers):
+        raise ValueError(
+            top.says(
+                "names the rows below it, as in a matrix, but there is more than a "
+                "square of numbers; delete any totals, notes and other columns"
+            )
+        )
 
 
 def _grid(table: Table, header: int | None) -> tuple[Ints, Labels, Labels] | None:

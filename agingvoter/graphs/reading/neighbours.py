@@ -1,10 +1,11 @@
 """The evidence that each row of a table is a node and its neighbours."""
 
+from itertools import count, takewhile
 from typing import Literal
 
 import numpy as np
 
-from agingvoter.graphs.reading.headers import named_ends, numbers_neighbours
+from agingvoter.graphs.reading.headers import named_ends, numbers_neighbours, plain
 from agingvoter.graphs.reading.table import Table
 
 Fit = Literal["sure", "possible"] | None
@@ -55,3 +56,21 @@ def fit_as_sif(table: Table, names: tuple[str, ...]) -> Fit:
     kinds = np.setdiff1d(table.column(1), [0])
     apart = not np.isin(kinds, table.column(0)).any()
     return "possible" if apart and 2 * kinds.size <= len(table) else None
+
+
+def among_other_columns(table: Table, names: tuple[str, ...]) -> tuple[int, ...]:
+    """Find a survey's node and its friend1, friend2, ... among its other questions."""
+    place = {plain(name): k for k, name in enumerate(names[:100])}
+    for stem in (name[:-1] for name in place if name.endswith("1")):
+        run = takewhile(place.__contains__, (f"{stem}{k}" for k in count(1)))
+        friends = [place[name] for name in run]
+        if len(friends) < 2 + bool(named_ends(names)) or len(friends) == len(names):
+            continue
+        named = table.words.same[table.only(friends).cells]
+        named = named[~table.words.gaps[named]]
+        for k in sorted(set(place.values()) - set(friends)):
+            owners = table.words.same[table.column(k)]
+            is_known = 2 * np.isin(named, owners).sum() > named.size
+            if is_known and np.unique(owners).size == len(table):
+                return (k, *friends)
+    return ()

@@ -18,7 +18,7 @@ import numpy as np
 from agingvoter.graphs._warn import counted
 from agingvoter.graphs.reading import columns, headers, layouts, neighbours, table
 from agingvoter.graphs.reading.headers import Start
-from agingvoter.graphs.reading.matrices import as_matrix
+from agingvoter.graphs.reading.matrices import as_matrix, refuse_a_spoilt_matrix
 from agingvoter.graphs.reading.table import SPACES, Table
 
 Options = dict[str, Any]  # the keywords of read_graph that are not None
@@ -111,6 +111,7 @@ def _readings(cells: Table, given: Options, declared: set[str]) -> Iterator[Read
             return
         if layout:
             raise ValueError("layout='matrix', but the file is not a grid of numbers")
+        refuse_a_spoilt_matrix(cells)
         if matrix and matrix.plausible:
             yield Reading({"layout": "matrix"}, matrix.graph, "it may be a matrix")
     if layout in _LISTS and header is None and _has_no_header(cells, layout):
@@ -143,6 +144,15 @@ def _layouts(
     body = start.body
     # Numbers in place of names are counts, or say no more than positions do.
     names = () if all(name.isdigit() for name in start.names) else start.names
+    if layout == "adjacency" and "columns" in given:
+        body = body.only([_place(c, start.names, body) for c in given["columns"]])
+    survey = () if layout else neighbours.among_other_columns(body, names)
+    if survey and survey != tuple(range(len(names))):
+        yield Reading(
+            {"layout": "adjacency", "columns": survey},
+            partial(layouts.adjacency_list, body.only(survey), 1),
+            f"columns {survey} may be a node and its neighbours",
+        )
     for kind, (first, evidence) in _LISTS.items():
         build = partial(layouts.adjacency_list, body, first)
         reading = Reading({"layout": kind}, build)
@@ -184,9 +194,9 @@ def _edge_lists(
         elif given["weight"] is not False:
             weight = _place(given["weight"], start.names, body, "weight")
         build = partial(layouts.edge_list, body, names, ends)
-        # Two full columns can be nothing else, once the start is settled.
-        settled = body.width == body.lengths.min() == 2 and not doubt
-        options = {} if settled else {"columns": ends}
+        # Where only the header is in doubt, the offer need name nothing else.
+        settled = body.widths.min() == body.width == 2 and not doubt
+        options = {} if settled and len(start.names) <= 2 else {"columns": ends}
         if maybe is None:
             yield Reading(options, partial(build, weight, declared), doubt, remarks)
         elif "columns" in given:

@@ -4,7 +4,7 @@ import csv
 import re
 import reprlib
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -77,6 +77,13 @@ class Table:
     def column(self, k: int) -> Ints:
         there = self.widths > k
         return np.where(there, self.cells[np.where(there, self.starts + k, 0)], 0)
+
+    def only(self, places: Sequence[int]) -> "Table":
+        """Return the table with these columns alone."""
+        cells = np.column_stack([self.column(k) for k in places]).ravel()
+        sizes = np.full(len(self), len(places))
+        starts = np.cumsum(sizes) - sizes
+        return replace(self, cells=cells, starts=starts, widths=sizes, lengths=sizes)
 
     def from_column(self, first: int) -> tuple[Ints, Ints]:
         """Return the cells from this column on, row after row, and the row of each."""
