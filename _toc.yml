@@ -27,6 +27,7 @@ parts:
     chapters:
       - file: book/lattices
       - file: book/networks
+      - file: book/master-equation
       - file: book/slower-is-faster
   - caption: Noise and finite populations
     numbered: 1
