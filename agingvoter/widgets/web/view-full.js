@@ -176,9 +176,12 @@ export class FullView {
         panel(
           "Settings",
           menus.family,
-          ...fields("p0", "p_inf", "c", "lam", "gamma"),
-          make("div", "av-rule"),
-          ...fields("noise", "x0", "n", "side", "until", "seed"),
+          make("div", "av-fields", ...fields("p0", "p_inf", "c", "lam", "gamma")),
+          make(
+            "div",
+            "av-fields",
+            ...fields("noise", "x0", "n", "side", "until", "seed"),
+          ),
         ),
         panel(
           "The ages",
