@@ -129,7 +129,7 @@ def _remarks_on_connection(network: Network) -> list[str]:
     if isolated:
         remarks.append(
             f"kept {counted(isolated, 'isolated node')} "
-            "(counted in x, but never flipping)"
+            "(counted in x, but never copying)"
         )
     if network.components > 1:
         remarks.append(
