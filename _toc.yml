@@ -33,6 +33,7 @@ parts:
     numbered: 1
     chapters:
       - file: book/noise
+      - file: book/finite-size
   - caption: Appendices
     chapters:
       - file: book/special-functions
