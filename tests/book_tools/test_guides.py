@@ -69,9 +69,9 @@ def test_the_plans_set_exercises_that_exist():
 
 @pytest.mark.parametrize("name", ["reading-the-paper", "notation"])
 def test_a_dagger_marks_just_the_links_into_folds(name):
-    links = re.findall(r"(†?)\]\(([\w-]+)\.ipynb#([\w-]+)\)", text(name))
+    links = re.findall(r"\]\(([\w-]+)\.ipynb#([\w-]+)\)(†?)", text(name))
     assert links
-    for dagger, page, label in links:
+    for page, label, dagger in links:
         defined = re.compile(rf"\({label}\)|:label: {label}\n")
         assert defined.search(text(page)), label
         core, _ = folds.divide(read(page))
