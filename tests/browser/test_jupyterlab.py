@@ -7,7 +7,6 @@ import shutil
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -15,9 +14,13 @@ import pytest
 from playwright.sync_api import expect
 
 from agingvoter import widgets
+from book._tools import folds
+from book._tools.editions import edition
+from book._tools.notebooks import BOOK
+from book._tools.plain_markdown import Converter
 from book._tools.refresh import METADATA
 
-NOTEBOOKS = sorted((Path(__file__).resolve().parents[2] / "book").glob("*.ipynb"))
+NOTEBOOKS = sorted(BOOK.glob("*.ipynb"))
 SETTINGS = {
     "notebook-extension/tracker": {"windowingMode": "none"},  # draw every cell
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -163,3 +166,20 @@ def test_an_untrusted_notebook_shows_a_still_and_no_dead_control(lab, folder):
     assert shown.locator("img").evaluate("picture => picture.naturalWidth") > 0
     assert shown.inner_text().strip() == "Run this cell to move the picture."
     expect(shown.locator("input:visible")).to_have_count(0)
+
+
+@pytest.mark.parametrize("name", ["frozen.ipynb", "student-frozen.ipynb"])
+def test_a_fold_starts_shut_and_opens(lab, folder, name):
+    student = edition(BOOK / "frozen.ipynb", Converter(BOOK), solved=False)
+    nbformat.write(student, folder / "student-frozen.ipynb")
+    notebook = nbformat.read(folder / name, 4)
+    core, (fold, *_) = folds.divide(notebook)
+    cells = open_notebook(lab, name).locator(".jp-Cell")
+    heading, inside, after = (
+        cells.nth(notebook.cells.index(cell)) for cell in (fold[0], fold[1], core[-1])
+    )
+    expect(heading).to_contain_text("Going further")
+    expect(after).to_be_visible()
+    expect(inside).to_be_hidden()
+    heading.locator(".jp-showHiddenCellsButton").click()
+    expect(inside).to_be_visible()

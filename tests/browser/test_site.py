@@ -252,3 +252,18 @@ def test_the_contents_open_on_a_phone(new_page):
     expect(link).to_be_in_viewport()
     link.tap()
     page.wait_for_url(built("book/bibliography.html"))
+
+
+def test_a_fold_is_shut_until_it_is_clicked_or_linked_to(new_page):
+    page = new_page()
+    page.goto(url := built("book/frozen.html"))
+    first, second = page.locator("section:has(> .av-fold)").all()[:2]
+    expect(first.locator("h2")).to_contain_text("Going further")
+    for fold in (first, second):
+        expect(fold.locator("p").first).to_be_hidden()
+    first.locator("h2").click()
+    page.goto(f"{url}#{second.get_attribute('id')}")
+    for fold in (first, second):
+        expect(fold.locator("p").first).to_be_visible()
+    assert "# answer:" not in page.locator("article.bd-article").text_content()
+    page.close()
