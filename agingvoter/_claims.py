@@ -6,42 +6,48 @@ says how far they see.
 
 import contextlib
 import math
+import reprlib
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from agingvoter._checks import Floats
+from agingvoter._checks import Floats, real
 from agingvoter._formulas import ROUNDING, FormulaError
 
 Sampler = Callable[[Floats], Floats]
-RUN = np.arange(1024.0)  # neighbouring ages, which show a formula that keeps swinging
+# Ages one by one and then farther apart, to show swings of any period up to 100,000.
+RUN = np.append(np.arange(512.0), 512 + np.arange(512.0).cumsum())
 DOUBLINGS = (12, 24, 48, 96, 192, 384, 768)
+ROUNDED_OFF = 1e-6  # A p_inf that is right to six digits is taken to mean the true one.
 
 
 @np.errstate(all="ignore")
-def check_limit(p: Sampler, p_inf: float) -> float:
-    """Refuse a false limit. Return the age past which the formula overflows, or inf.
-
-    A formula may overflow once it has arrived at `p_inf`.
-    """
-    close = 1e-9 * p_inf + ROUNDING
+def check_limit(p: Sampler, p_inf: float) -> tuple[float, bool]:
+    """Refuse a false limit. Return the true one, and whether p only swings about it."""
     runs: list[Floats] = []
     gaps: list[float] = []
     for doublings in DOUBLINGS:
         try:
+            if not runs:  # so that a failure is reported at its first age
+                p(np.arange(2.0**doublings))
             runs.append(p(2.0**doublings + RUN))
         except FormulaError as error:
             if doublings > 48:
                 break
-            return _age_of_arrival(p, p_inf, close, error)
+            raise ValueError(
+                f"cannot confirm that p_inf={p_inf} is the limit of p_i: {error}"
+            ) from error
         gaps.append(np.abs(runs[-1] - p_inf).max())
-        if doublings == 48 and np.ptp(runs[2]) > max(0.9 * np.ptp(runs[1]), 1e-9):
-            raise _false_limit(
-                p_inf, f"still swings from {runs[2].min():.6g} to {runs[2].max():.6g}"
-            )
-        if doublings >= 48 and gaps[-1] <= close:
-            return math.inf
-        if doublings >= 48 and abs(gaps[-1] - gaps[-2]) < 1e-6 * gaps[-1]:
+        if doublings < 48:
+            continue
+        if doublings == 48 and np.ptp(runs[2]) > 0.9 * np.ptp(runs[1]) > 1e-7:
+            return _mean_of_swings(p, p_inf), True
+        if gaps[-1] <= 1e-9 * p_inf + ROUNDING:
+            return p_inf, False
+        if abs(gaps[-1] - gaps[-2]) < 1e-6 * gaps[-1]:
+            if gaps[-1] < ROUNDED_OFF * p_inf:
+                return float(runs[-1][-1]), False
             break  # It has settled; farther out, overflow could only mislead.
     # From run to run a gap like 1 / log(i) shrinks by a steady factor, and a power by
     # its square. The gap to a false limit levels off, or heads through zero.
@@ -49,38 +55,48 @@ def check_limit(p: Sampler, p_inf: float) -> float:
     closing = 0.9 * earlier**2 * (p_inf > 0) < later < min(0.95, 1.02 * earlier)
     # Rounding can grow with the age, as it does in (1 - 0.3 / i)**i.
     rounded = gaps[1] < 1e-7 and 1e4 * gaps[1] < gaps[2] < 0.05
-    if closing or rounded:
-        return math.inf
-    raise _false_limit(p_inf, f"settles at {runs[-1][-1]:.12g}")
-
-
-def _age_of_arrival(
-    p: Sampler, p_inf: float, close: float, error: FormulaError
-) -> float:
-    works, fails = 0.0, error.age
-    while fails - works > 1:
-        middle = (works + fails) // 2
-        try:
-            p(np.array([middle]))
-            works = middle
-        except FormulaError as earlier:
-            fails, error = middle, earlier
-    last = p(np.round(np.linspace(0.75 * works, works, 64)))
-    if error.overflow and np.abs(last - p_inf).max() <= close:
-        return works
+    if closing or rounded or gaps[2] < min(1e-6, 1e-4 * gaps[-1]):
+        return p_inf, False
     raise ValueError(
-        f"cannot confirm that p_inf={p_inf} is the limit of p_i, which is "
-        f"{last[-1]:.12g} at age {works:.0f}: {error}"
-    ) from error
-
-
-def _false_limit(p_inf: float, fact: str) -> ValueError:
-    return ValueError(
-        f"p_inf must be the limit of p_i, got {p_inf}, but the function {fact}"
+        f"p_inf must be the limit of p_i, got {p_inf}, but the function settles at "
+        f"{runs[-1][-1]:.12g}"
     )
 
 
-def check_fast_tail(p: Sampler, p_inf: float) -> None:
+def _mean_of_swings(p: Sampler, p_inf: float) -> float:
+    # Under a bell this wide, every period up to 4,000 cancels.
+    weights = np.exp(-(np.linspace(-7, 7, 2**16) ** 2) / 2)
+    mean = float(np.average(p(2.0**30 + np.arange(2**16)), weights=weights))
+    return p_inf if abs(mean - p_inf) < ROUNDED_OFF * p_inf else mean
+
+
+def read_tail(tail: Any) -> tuple[float, float]:
+    """Return the amplitude and the power of a stated tail: 0 and inf if it is fast."""
+    if isinstance(tail, str) and tail == "fast":
+        return 0.0, math.inf
+    if not isinstance(tail, tuple | list | np.ndarray) or len(tail) != 2:
+        raise TypeError(
+            "tail must be a pair (A, gamma), for p_i - p_inf = A * i**-gamma, "
+            f"or 'fast', got {reprlib.repr(tail)}"
+        )
+    amplitude, power = (real("tail", number) for number in tail)
+    finite = 0 < abs(amplitude) < math.inf and 0 < power < math.inf
+    if not finite and (amplitude, power) != (0, math.inf):
+        raise ValueError(
+            f"tail must have a finite A other than 0 and a positive gamma, got {tail}"
+        )
+    return amplitude, power
+
+
+def check_tail(p: Sampler, p_inf: float, amplitude: float, power: float) -> float:
+    """Refuse a false tail. Return the age from which it is truer than the formula."""
+    if amplitude:
+        return max(_check_power_tail(p, p_inf, amplitude, power), 1e4)
+    _check_fast_tail(p, p_inf)
+    return math.inf
+
+
+def _check_fast_tail(p: Sampler, p_inf: float) -> None:
     """Refuse a formula whose last six digits take over four octaves to reach p_inf."""
     gaps = np.abs(p(np.append(0, 2.0 ** np.arange(49))[:, None] + RUN[:32]) - p_inf)
     gaps = gaps.max(axis=1)
@@ -91,8 +107,9 @@ def check_fast_tail(p: Sampler, p_inf: float) -> None:
 
 
 @np.errstate(all="ignore")
-def check_power_tail(p: Sampler, p_inf: float, amplitude: float, power: float) -> float:
-    """Refuse a false tail. Return the age from which it is truer than the formula."""
+def _check_power_tail(
+    p: Sampler, p_inf: float, amplitude: float, power: float
+) -> float:
     stated = f"({amplitude:.9g}, {power:.9g})"
     octaves = np.ldexp(1.0, np.arange(121))
 

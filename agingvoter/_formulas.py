@@ -1,6 +1,7 @@
 """Calling a reader's function of the age, whether it takes arrays or single ages."""
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,11 +14,14 @@ ROUNDING = 1e-15
 
 
 class FormulaError(ValueError):
-    """The function gave no probability at `age`, the first such of those asked."""
+    """The function gave no probability at `age`, the first such of those asked.
 
-    def __init__(self, message: str, age: float = 0, overflow: bool = False) -> None:
+    It is `exhausted` if it overflowed, or came to the end of a list.
+    """
+
+    def __init__(self, message: str, age: float = 0, exhausted: bool = False) -> None:
         super().__init__(message)
-        self.age, self.overflow = age, overflow
+        self.age, self.exhausted = age, exhausted
 
 
 @np.errstate(all="ignore")
@@ -35,9 +39,32 @@ def evaluate(function: Formula, ages: Floats) -> Floats:
             "function must give a probability between 0 and 1, "
             f"got {value} at age {age:.15g}",
             age,
-            overflow=not np.isfinite(value),
+            exhausted=not np.isfinite(value),
         )
     return values
+
+
+def last_age(function: Formula, p_inf: float) -> float:
+    """Return the age past which it is exhausted, if it has reached p_inf; else inf."""
+
+    def failure(*ages: float) -> FormulaError | None:
+        try:
+            evaluate(function, np.array(ages))
+        except FormulaError as error:
+            return error
+        return None
+
+    works, error = 0.0, failure(2.0**12) or failure(2.0**24) or failure(2.0**48)
+    while error and error.age - works > 1:
+        middle = (works + error.age) // 2
+        if earlier := failure(middle):
+            error = earlier
+        else:
+            works = middle
+    if error is None or not error.exhausted:
+        return math.inf
+    late = evaluate(function, np.round(np.linspace(0.75 * works, works, 64)))
+    return works if np.abs(late - p_inf).max() <= 1e-9 * p_inf + ROUNDING else math.inf
 
 
 def _all_at_once(function: Formula, ages: Floats) -> Floats | None:
@@ -79,5 +106,5 @@ def _at(function: Formula, age: np.float64) -> float:
             + overflow
             * "; use numpy's functions, or 0.5**i in place of 1 / 2**i",
             age,
-            overflow,
+            exhausted=overflow or isinstance(error, IndexError),
         ) from error

@@ -46,6 +46,8 @@ class Profile(ABC):
         An age from which p_i is exactly p_inf.
     gradual : bool
         Whether p_i moves smoothly from p0 to p_inf and never turns back.
+    swings : bool
+        Whether p_i swings for ever, and has no limit. p_inf is then its mean.
     """
 
     p0: float
@@ -53,6 +55,7 @@ class Profile(ABC):
     tail: Tail | None = None
     constant_from: int | None = None
     gradual: bool = False
+    swings: bool = False
 
     def __call__(self, ages: ArrayLike) -> Any:
         """Return p_i: a float for one age, else an array of the shape of `ages`."""
@@ -272,7 +275,8 @@ class Custom(Profile):
         Gives a probability for one age, or (faster) an array of them for an
         array of ages. It must give the same answer every time.
     p_inf : float
-        The limit of p_i at great ages. Whatever leans on it checks it first.
+        The limit of p_i at great ages, or its mean if p_i is periodic. Whatever
+        leans on it checks it first.
     tail : (float, float) or "fast", optional
         ``(A, gamma)`` if p_i - p_inf nears ``A * i**-gamma``, and "fast" if it
         vanishes faster than any power. It is checked against the function. Steady
@@ -296,12 +300,11 @@ class Custom(Profile):
                 "for a list of probabilities use Tabulated"
             )
         self._check(_checks.probability, "p_inf")
-        self._set(p0=float(self(np.arange(8))[0]), tail=_stated_tail(self.tail))
-        if self.tail == FAST_TAIL:
-            _claims.check_fast_tail(self.verified(), self.p_inf)
-        elif self.tail is not None:
-            age = _claims.check_power_tail(self.verified(), self.p_inf, *self.tail)
-            self._set(_tail_from=max(age, 1e4))
+        self._set(p0=float(self(np.arange(8))[0]))
+        if self.tail is not None:
+            self._set(tail=Tail(*_claims.read_tail(self.tail)))
+            true = self.verified()
+            self._set(_tail_from=_claims.check_tail(true, true.p_inf, *self.tail))
 
     def __repr__(self) -> str:
         name = getattr(self.function, "__name__", type(self.function).__name__)
@@ -310,8 +313,13 @@ class Custom(Profile):
         return f"Custom({name}, p_inf={self.p_inf}{stated})"
 
     def probabilities(self, ages: Floats) -> Floats:
-        last = vars(self).get("_held_from", math.inf)
-        return _formulas.evaluate(self.function, np.minimum(ages, last))
+        try:
+            return _formulas.evaluate(self.function, ages)
+        except _formulas.FormulaError:
+            if math.isinf(self._last_age):
+                raise
+        # It may overflow, as math.exp(i) does, once p_i has reached p_inf.
+        return _formulas.evaluate(self.function, np.minimum(ages, self._last_age))
 
     def excess(self, ages: Floats) -> Floats:
         old = ages > vars(self).get("_tail_from", math.inf)
@@ -322,35 +330,18 @@ class Custom(Profile):
         return excess
 
     def verified(self) -> Profile:
-        if math.isinf(self._overflows_after):
-            return self
-        held = copy.copy(self)
-        held._set(_held_from=self._overflows_after)
-        return held
+        p_inf, swings = self._limit
+        true = copy.copy(self)
+        true._set(p_inf=p_inf, swings=swings)
+        return true
 
     @cached_property
-    def _overflows_after(self) -> float:
+    def _limit(self) -> tuple[float, bool]:
         return _claims.check_limit(self, self.p_inf)
 
-
-def _stated_tail(tail: Any) -> Tail | None:
-    if tail is None:
-        return None
-    if isinstance(tail, str) and tail == "fast":
-        return FAST_TAIL
-    if not isinstance(tail, tuple | list | np.ndarray) or len(tail) != 2:
-        raise TypeError(
-            "tail must be a pair (A, gamma), for p_i - p_inf = A * i**-gamma, "
-            f"or 'fast', got {reprlib.repr(tail)}"
-        )
-    amplitude, power = (_checks.real("tail", number) for number in tail)
-    if (amplitude, power) == FAST_TAIL:
-        return FAST_TAIL
-    if not (0 < abs(amplitude) < math.inf and 0 < power < math.inf):
-        raise ValueError(
-            f"tail must have a finite A other than 0 and a positive gamma, got {tail}"
-        )
-    return Tail(amplitude, power)
+    @cached_property
+    def _last_age(self) -> float:
+        return _formulas.last_age(self.function, self.p_inf)
 
 
 def unknown_tail(profile: Profile, question: str) -> ValueError:

@@ -19,8 +19,9 @@ from numpy.lib import format as npy
 from agingvoter import profiles
 from agingvoter._ages import oldest_age
 from agingvoter._checks import Floats, fits_in_memory
+from agingvoter._claims import read_tail
 from agingvoter._writing import atomic_write
-from agingvoter.profiles import Custom, Profile
+from agingvoter.profiles import FAST_TAIL, Custom, Profile, Tail
 
 FORMAT = "agingvoter-result"
 VERSION = 2
@@ -190,7 +191,8 @@ def _pack_profile(contents: Mapping[str, Any], arrays: dict[str, Any]) -> Any:
         end = max(np.max(contents.get(name, 0), initial=1) for name in clocked)
         arrays["profile_values"] = _values(profile, end + contents.get("begun_by", 0))
     name = getattr(function, "__name__", type(function).__name__)
-    return {"family": "Custom", "name": name, "p_inf": profile.p_inf}
+    tail = "fast" if profile.tail == FAST_TAIL else profile.tail
+    return {"family": "Custom", "name": name, "p_inf": profile.p_inf, "tail": tail}
 
 
 def _values(profile: Profile, end: float) -> Floats:
@@ -208,7 +210,10 @@ def _values(profile: Profile, end: float) -> Floats:
 def _unpack_profile(packed: Mapping[str, Any], arrays: dict[str, Any]) -> Profile:
     if packed["family"] == "Custom":
         function = _StoredFunction(packed["name"], arrays.pop("profile_values"))
-        return Custom(function, packed["p_inf"])
+        profile = Custom(function, packed["p_inf"])
+        if tail := packed.get("tail"):  # It and p_inf were checked against the code.
+            profile._set(tail=Tail(*read_tail(tail)), _limit=(profile.p_inf, False))
+        return profile
     return _families()[packed["family"]](**packed["arguments"])
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy.special import gammaln
 
 import agingvoter as av
 
@@ -39,19 +40,66 @@ def logistic(i):
         (lambda i: (1 - 0.3 / (i + 1)) ** i, 0.74, math.exp(-0.3)),  # rounding grows
         (lambda i: 0.1 + 0.5 * np.exp(i) / (1 + np.exp(i)), 0.5, 0.6),
         (logistic, 0.2, 0.1),
-        (lambda i: 0.3 + 0.2 * (-1) ** i, 0.5, None),
-        (lambda i: 0.02 + 0.9 * (i % 7 == 3), 0.02, None),
     ],
 )
 def test_a_false_limit_is_refused_by_name(function, false, true):
     for question in LEAN_ON_THE_LIMIT:
         with pytest.raises(ValueError, match="p_inf"):
             question(av.Custom(function, p_inf=false))
-    if true is not None:
-        own = av.Custom(function, p_inf=true)
-        kept = np.cumprod(0.9 - 0.8 * 0.7 * own(np.arange(600)))
-        found = av.mean_lifetime(own, 0.3, noise=0.2)
-        assert found == pytest.approx(1 + kept.sum(), rel=1e-9)
+    assert_right_lifetime(av.Custom(function, p_inf=true), noise=0.2)
+
+
+def assert_right_lifetime(profile, noise=0.0):
+    flips = noise / 2 + (1 - noise) * 0.7 * profile(np.arange(2000))
+    found = av.mean_lifetime(profile, 0.3, noise=noise)
+    assert found == pytest.approx(1 + np.cumprod(1 - flips).sum(), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("function", "mean"),
+    [
+        (lambda i: 0.3 + 0.2 * (-1) ** i, 0.3),
+        (lambda i: 0.3 + 0.2 * np.sin(i), 0.3),
+        (lambda i: 0.1 + 0.7 * (i % 7 == 3), 0.2),
+    ],
+)
+def test_a_periodic_profile_is_answered_wherever_its_mean_will_do(function, mean):
+    for p_inf in 0, 0.1, mean, 0.8:
+        assert_right_lifetime(av.Custom(function, p_inf))
+    own = av.Custom(function, mean)
+    slope = np.diff(np.log(av.linearized(own, 0.1, [400, 401]).x))[0]
+    assert av.decay_rate(own) == av.classify(own).rate == pytest.approx(slope, rel=1e-6)
+    for question in av.decay_rate, av.classify:
+        for p_inf in 0, 0.1, 0.8:
+            with pytest.raises(ValueError, match=f"p_inf must be the mean.*{mean}"):
+                question(av.Custom(function, p_inf))
+
+
+def test_the_edge_of_a_periodic_profile_is_not_taken_from_its_mean():
+    own = av.Custom(lambda i: 0.5 + 0.4 * (-1) ** i, 0.5)  # The edge is at -0.7.
+    with pytest.raises(ValueError, match="p_inf must be the limit"):
+        av.survival_laplace(own, -0.6)
+
+
+@pytest.mark.parametrize(
+    ("function", "p_inf"),
+    [
+        (lambda i: 0.1 + 0.5 * (1 - i / (i + 1)), 0.1),
+        (lambda i: 0.1 + 0.5 * (np.sqrt(i + 1) - np.sqrt(i)), 0.1),
+        (lambda i: 0.1 + 0.5 * np.exp(gammaln(i + 1) - gammaln(i + 1.5)), 0.1),
+        (lambda i: np.float32(0.1 + 0.5 / (i + 1)), 0.1),
+        (lambda i: [0.6 - k / 100 for k in range(50)][i] if i < 50 else 0.1, 0.1),
+        (([0.5, 0.3] + [0.1] * 10).__getitem__, 0.1),
+    ],
+)
+def test_rounding_or_the_end_of_a_list_does_not_spoil_a_true_limit(function, p_inf):
+    assert_right_lifetime(av.Custom(function, p_inf))
+
+
+def test_a_limit_that_is_rounded_off_means_the_true_one():
+    own = av.Custom(lambda i: 1 / 3 + 0.3 / (i + 1), p_inf=0.3333333)
+    family = av.Rational(1 / 3 + 0.3, 1 / 3, 1)
+    assert av.decay_rate(own) == pytest.approx(av.decay_rate(family), rel=1e-10)
 
 
 def test_the_true_limit_gives_the_true_rate():
@@ -82,7 +130,8 @@ def test_an_overflow_matters_only_at_an_age_that_does():
     own = av.Custom(logistic, p_inf=0.1)
     table = av.Tabulated([logistic(i) for i in range(100)])
     for curve in av.mean_field, av.linearized:
-        assert_allclose(curve(own, 0.1, [5]).x, curve(table, 0.1, [5]).x, rtol=1e-6)
+        for t in 5, 1000:
+            assert_allclose(curve(own, 0.1, t).x, curve(table, 0.1, t).x, rtol=1e-6)
     assert av.decay_rate(own) == pytest.approx(av.decay_rate(table), rel=1e-9)
     assert av.fixed_points(own).tolist() == av.fixed_points(table).tolist()
     unsettled = av.Custom(lambda i: logistic(i) + 1 / (i + 20), p_inf=0.1)
@@ -90,6 +139,12 @@ def test_an_overflow_matters_only_at_an_age_that_does():
     for question in av.decay_rate, lambda p: av.mean_field(p, 0.1, [1000]):
         with pytest.raises(ValueError, match="at age 720"):
             question(unsettled)
+
+
+def test_a_lone_failure_is_not_taken_for_an_overflow():
+    own = av.Custom(lambda i: 0.3 + 0.1 * (i >= 50) * np.sin(i - 50) / (i - 50), 0.3)
+    with pytest.raises(ValueError, match="nan at age 50"):
+        av.mean_field(own, 0.1, [100])
 
 
 def test_the_refusal_shows_the_call_that_works():
@@ -131,10 +186,18 @@ def test_a_false_tail_is_refused(function, p_inf, tail):
         av.Custom(function, p_inf, tail=tail)
 
 
-def test_a_result_with_a_stated_tail_loads(tmp_path):
-    profile = av.Custom(lambda i: 1 / (i + 2), p_inf=0, tail=(1, 1))
-    av.mean_field(profile, 0.1, [5]).save(tmp_path / "curve.npz")
-    loaded = av.load(tmp_path / "curve.npz").profile
+@pytest.mark.parametrize(
+    ("function", "tail"), [(lambda i: 1 / (i + 2), (1, 1)), (lambda i: 0.5**i, "fast")]
+)
+def test_a_stated_tail_is_saved(tmp_path, function, tail):
+    profile = av.Custom(function, p_inf=0, tail=tail)
+    curve = av.mean_field(profile, 0.1, [5])
+    for _ in range(2):
+        curve.save(tmp_path / "curve.npz")
+        curve = av.load(tmp_path / "curve.npz")
+    loaded = curve.profile
+    assert (repr(loaded), loaded.tail) == (repr(profile), profile.tail)
     assert loaded(np.arange(100)).tolist() == profile(np.arange(100)).tolist()
+    assert av.classify(loaded) == av.classify(profile)
     with pytest.raises(ValueError, match="from its formula"):
-        av.classify(loaded)
+        av.frozen_fraction(loaded, 0.1)

@@ -56,6 +56,7 @@ def critical_noise(profile: Profile) -> float:
     0.0755578
     """
     series = AgeSeries(profile)
+    profile = series.profile
     if series.is_constant or (profile.gradual and profile.p0 < profile.p_inf):
         return 0.0
 

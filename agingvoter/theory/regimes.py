@@ -72,6 +72,7 @@ def decay_rate(profile: Profile) -> float:
 
 
 def _linear_rate(series: AgeSeries) -> float:
+    series.require_limit(or_mean=True)
     p_inf = series.profile.p_inf
     if series.is_constant:
         return 0.0
@@ -95,6 +96,7 @@ def _linear_rate(series: AgeSeries) -> float:
     distance = 1.0
     while balance(low) > 0:
         if distance < CLOSEST:
+            series.require_limit()
             return series.edge
         distance /= 32
         low, high = series.edge * (1 - distance), low
@@ -163,14 +165,18 @@ def classify(profile: Profile) -> Regime:
     p0 = 1 it is -min(p_inf, 1 - p_inf).
     """
     series = AgeSeries(profile)
+    p_inf = series.profile.p_inf
     if series.is_constant:
         return Regime("neutral")
-    if profile.p_inf == 0:
+    if p_inf == 0:
         return _without_floor(series)
     drift, error = flows.drift(series, 0.0)
     if abs(drift) <= error:
         return _marginal(series)
-    rate = max(_linear_rate(series), -profile.p_inf)
+    rate = _linear_rate(series)
+    if rate < -p_inf:
+        series.require_limit()
+        rate = -p_inf
     return Regime("coexistence" if rate > 0 else "exponential", rate=rate)
 
 

@@ -124,7 +124,7 @@ def fixed_points(profile: Profile, *, noise: float = 0.0) -> Floats:
         )
     drift = partial(flows.drift, series, a=a)  # has the sign of R
     samples = search.resolved(drift, flows.GRID)
-    if not samples and profile.p_inf > 0:
+    if not samples and series.profile.p_inf > 0:
         raise ValueError(line + "R(x) is zero throughout, to within rounding")
 
     roots = search.roots(drift, samples, xtol=1e-300 if a else 1e-18)

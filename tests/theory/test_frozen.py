@@ -211,3 +211,9 @@ def test_random_tables_end_where_a_long_curve_does(seed):
     x0 = random.choice([0.01, 0.3, 0.5 - 1e-12, 0.8])
     long = av.mean_field(profile, x0, 2e4).x[0]
     assert_allclose(av.frozen_fraction(profile, x0), long, rtol=1e-6, atol=1e-12)
+
+
+def test_a_frozen_state_stays_on_its_side_of_the_tie():
+    profile, step = av.Tabulated([0.5, 0.2, 0]), 2.0**-50
+    below, above = (av.frozen_fraction(profile, 0.5 + k * step) for k in (-1, 1))
+    assert below < 0.5 < above

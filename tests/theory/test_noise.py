@@ -178,3 +178,9 @@ def test_bad_noise_is_named(noise):
             function(profile, 0.3, noise=noise)
     with pytest.raises(ValueError, match="noise must be"):
         av.fixed_points(profile, noise=noise)
+
+
+def test_a_lifetime_past_the_largest_float_is_inf():
+    table = av.Tabulated([0.5, 0.1])
+    assert av.mean_lifetime(table, 1, noise=1e-300) == pytest.approx(2e300)
+    assert av.mean_lifetime(table, 1, noise=1e-320) == np.inf

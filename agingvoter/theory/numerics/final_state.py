@@ -99,11 +99,11 @@ def of_table_that_vanishes(profile: Profile, x0: float, p: Floats) -> float:
     """Wait until all but a few agents are on the top rung, where p is 0."""
     ladder, horizon = Ladder(p, x0), _patience(profile, p.size)[1]
     while ladder.t < horizon:
-        ladder.advance(1.2 * ladder.t + 50)
+        course = ladder.follow(np.array([1.2 * ladder.t + 50]))
         up, down = np.pad(ladder.fractions(), [(0, 0), (0, p.size)])[:, : ladder.p.size]
         converts = up.sum() * down[:-1].sum() * p.sum()
         if up[:-1].sum() + converts <= TOLERANCE * up[-1]:
-            return float(up[-1])
+            return float(course.x[0])
     raise no_answer(profile, f"agents are still flipping at t = {ladder.t:.0e}")
 
 

@@ -62,6 +62,7 @@ class AgeSeries:
 
     def __init__(self, profile: Profile) -> None:
         self.profile = checked_profile(profile).verified()
+        self._stated_limit = profile.p_inf
         self.tail = profile.tail
         self.settles_at = profile.constant_from
         if self.settles_at is not None:
@@ -85,12 +86,23 @@ class AgeSeries:
         """Whether p_i is known to be the same at every age."""
         if self.profile.gradual:
             return self.settles_at == 0
-        return self.tail == FAST_TAIL and not (self.young_p - self.profile.p_inf).any()
+        p0, p_inf = self.profile.p0, self.profile.p_inf
+        return self.tail == FAST_TAIL and p0 == p_inf and not np.ptp(self.young_p)
 
     @property
     def is_summable(self) -> bool:
         """Whether the sum of p_i is known to converge."""
         return self.profile.p_inf == 0 and self.tail is not None and self.tail.power > 1
+
+    def require_limit(self, *, or_mean: bool = False) -> None:
+        """Refuse a profile that swings for ever; with `or_mean`, unless about p_inf."""
+        mean = self.profile.p_inf
+        if self.profile.swings and not (or_mean and mean == self._stated_limit):
+            raise ValueError(
+                f"p_inf must be the {'mean' if or_mean else 'limit'} of p_i for this "
+                f"answer, got {self._stated_limit}, but the function swings for ever "
+                f"about {mean:.9g}"
+            )
 
     def budget(self) -> float:
         """Return the sum of p_i / (1 - p_i/2), for p_inf = 0.
@@ -121,7 +133,7 @@ class AgeSeries:
         if a == 0:
             return self._sum(x, y, 0.0) if y else DIVERGENT
         # 1 - a/2 - (1 - a) y p is (1 - y' p) / (1 + s), with these y' and s.
-        s = max(a / (2 - a), sys.float_info.min)
+        s = max(a / (2 - a), math.ulp(0))
         copies = (1 - a) * (1 + s)
         return self._sum(s + copies * x, copies * y, s)
 
@@ -136,9 +148,9 @@ class AgeSeries:
     def _sum(self, x: float, y: float, s: float) -> Sums:
         p_inf = self.profile.p_inf
         gap = s + y * p_inf  # how far inside the region of convergence we are
-        if gap <= 0:
-            ends = x == 0 and self.has_certain_copy
-            if not ends and (gap < 0 or self._diverges_at_edge(y)):
+        if gap <= 0 and not (x == 0 and self.has_certain_copy):
+            self.require_limit()
+            if gap < 0 or self._diverges_at_edge(y):
                 return DIVERGENT
 
         log_term = 0.0
