@@ -66,7 +66,7 @@ def check_limit(p: Sampler, p_inf: float) -> tuple[float, bool]:
 def _mean_of_swings(p: Sampler, p_inf: float) -> float:
     # Under a bell this wide, every period up to 4,000 cancels.
     weights = np.exp(-(np.linspace(-7, 7, 2**16) ** 2) / 2)
-    mean = float(np.average(p(2.0**30 + np.arange(2**16)), weights=weights))
+    mean = float(np.average(p(np.arange(2.0**16) + 2**30), weights=weights))
     return p_inf if abs(mean - p_inf) < ROUNDED_OFF * p_inf else mean
 
 

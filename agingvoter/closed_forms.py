@@ -5,8 +5,8 @@ voter model with aging" (arXiv:1904.07128), with three asymptotes corrected. The
 functions of the same names in `agingvoter` sum the defining series instead: those
 take any profile and are faster, and each is a check on the other.
 
-Throughout, ``a = c (1 - p0) / (1 - p_inf)`` and ``b = c - a``. The special functions
-come from mpmath, because their double-precision versions overflow or lose digits.
+Throughout, ``b = c (p0 - p_inf) / (1 - p_inf)``. The special functions come from
+mpmath, because their double-precision versions overflow or lose digits.
 """
 
 import math
@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from agingvoter import _checks
 from agingvoter.profiles import Exponential, Profile, Rational
 from agingvoter.theory import regimes, steady_states
-from agingvoter.theory.numerics import special
+from agingvoter.theory.numerics import rates, special
 from agingvoter.theory.numerics.series import ROUNDING, AgeSeries, elementwise
 from agingvoter.theory.numerics.special import context
 
@@ -38,12 +38,12 @@ __all__ = [
 
 
 def q_pochhammer(a: float, q: float, n: ArrayLike | None = None) -> Any:
-    """Return the q-Pochhammer symbol ``(a; q)_n = prod(k < n) (1 - a q**k)``.
+    """Return the q-Pochhammer symbol ``(z; q)_n = prod(k < n) (1 - z q**k)``.
 
     Parameters
     ----------
     a : float
-        At most 1.
+        The z of the formula; at most 1.
     q : float
         In [0, 1).
     n : int or array_like, optional
@@ -69,10 +69,10 @@ def q_pochhammer(a: float, q: float, n: ArrayLike | None = None) -> Any:
 
 
 def survival_kernel(profile: Rational, t: ArrayLike) -> Any:
-    """Return ``G(t) = (1 - p0) exp(-t) M(1 + a, 1 + c, (1 - p_inf) t)``.
+    """Return ``G(t) = (1 - p0) exp(-t) M(1 + c - b, 1 + c, (1 - p_inf) t)``.
 
-    M is Kummer's function. At p_inf = 1 this becomes, with k = c (1 - p0),
-    ``Gamma(c) k**(1 - c/2) t**(-c/2) exp(-t) I_c(2 sqrt(k t))``.
+    M is Kummer's function. At p_inf = 1 this becomes, with u = c (1 - p0) and
+    z = sqrt(u t), ``Gamma(c) u z**-c exp(-t) I_c(2 z)``.
 
     Parameters
     ----------
@@ -88,8 +88,8 @@ def survival_kernel(profile: Rational, t: ArrayLike) -> Any:
             return 0
         if p_inf == 1:  # the Bessel function, in a form that is regular at t = 0
             return (1 - p0) * mp.exp(-t) * special.bessel(c, c * (1 - p0) * t)
-        a = c * (1 - p0) / (1 - p_inf)
-        return (1 - p0) * mp.exp(-t) * special.kummer(1 + a, 1 + c, (1 - p_inf) * t)
+        u = c * (1 - p0) / (1 - p_inf)  # c - b
+        return (1 - p0) * mp.exp(-t) * special.kummer(1 + u, 1 + c, (1 - p_inf) * t)
 
     return _at_times(kernel, t)
 
@@ -121,10 +121,10 @@ def activation_kernel(profile: Rational | Exponential, t: ArrayLike) -> Any:
 
 
 def survival_laplace(profile: Rational, s: ArrayLike) -> Any:
-    """Return ``Ghat(s) = (1 - p0) / (1 + s) 2F1(1, 1 + a; 1 + c; z)``.
+    """Return ``Ghat(s) = (1 - p0) / (1 + s) 2F1(1, 1 + c - b; 1 + c; z)``.
 
     Here ``z = (1 - p_inf) / (1 + s)``. Where the transform diverges the result is
-    inf, not the analytic continuation of the formula. If a or c exceeds 300, the
+    inf, not the analytic continuation of the formula. If c - b or c exceeds 300, the
     series of 2F1 is summed by `agingvoter.survival_laplace`.
 
     Parameters
@@ -144,7 +144,7 @@ def mean_lifetime(profile: Rational, x: ArrayLike) -> Any:
     """Return f(x) in terms of 2F1, or inf where it diverges.
 
     f(x) is 1 + Ghat(0) for the profile ``(1 - x) p_i``, which is rational too. If
-    a or c exceeds 300, the series of 2F1 is summed by `agingvoter.mean_lifetime`.
+    c - b or c exceeds 300, the series of 2F1 is summed by `agingvoter.mean_lifetime`.
 
     Parameters
     ----------
@@ -180,10 +180,10 @@ def survival_power(profile: Rational | Exponential) -> float:
 def survival_asymptote(profile: Rational | Exponential, t: ArrayLike) -> Any:
     """Return the leading behaviour of G at large t: G over it tends to 1.
 
-    Rational: ``(1 - p_inf)**(1 - b) Gamma(c) / Gamma(a) t**-b exp(-p_inf t)``.
+    Rational: ``(1 - p_inf)**(1 - b) Gamma(c) / Gamma(c - b) t**-b exp(-p_inf t)``.
 
-    Rational with p_inf = 1, and k = c (1 - p0): ``Gamma(c) / (2 sqrt(pi))
-    k**((3 - 2c)/4) t**(-(2c + 1)/4) exp(-t + 2 sqrt(k t))``.
+    Rational with p_inf = 1, u = c (1 - p0) and z = sqrt(u t):
+    ``Gamma(c) u / (2 sqrt(pi)) z**(-c - 1/2) exp(-t + 2 z)``.
 
     Exponential: ``(1 - p_inf) ((p0 - p_inf) / (1 - p_inf); lam)_inf exp(-p_inf t)``,
     which needs p_inf < 1.
@@ -202,12 +202,14 @@ def survival_asymptote(profile: Rational | Exponential, t: ArrayLike) -> Any:
     if p_inf == 1:
         if isinstance(profile, Exponential):
             raise ValueError(f"p_inf must be below 1 for this asymptote, got {profile}")
-        k = c * (1 - p0)
-        scale = mp.gamma(c) / (2 * mp.sqrt(mp.pi)) * k ** ((3 - 2 * c) / 4)
-        power = -(2 * c + 1) / 4
-        return _at_times(
-            lambda t: scale * _power(t, power) * mp.exp(2 * mp.sqrt(k * t) - t), t
-        )
+        u = c * (1 - p0)
+
+        def asymptote(t: Any) -> Any:
+            z = mp.sqrt(u * t)
+            scale = mp.gamma(c) * u / (2 * mp.sqrt(mp.pi))
+            return scale * _power(z, -c - 0.5) * mp.exp(2 * z - t)
+
+        return _at_times(asymptote, t)
     gap = (p0 - p_inf) / (1 - p_inf)
     if isinstance(profile, Exponential):
         b, scale = 0, (1 - p_inf) * special.q_pochhammer(gap, profile.lam)
@@ -236,10 +238,10 @@ def activation_asymptote(profile: Rational | Exponential, t: ArrayLike) -> Any:
 
 
 def prefactor_power(profile: Rational | Exponential) -> float:
-    """Return g, the power in the linear theory's ``x ~ t**g exp(s t)``.
+    """Return g, the power in the linear theory's ``x ~ t**g exp(s_1 t)``.
 
-    Here s is `agingvoter.decay_rate`. For a `Rational` profile L nears p_inf only as
-    1/t, which gives ``g = c (p0 - p_inf) (1 + Ghat(s)) / F'(s)`` at a root of F.
+    Here s_1 is `agingvoter.decay_rate`. For a `Rational` profile L nears p_inf only as
+    1/t, which gives ``g = c (p0 - p_inf) (1 + Ghat(s_1)) / F'(s_1)`` at a root of F.
     Without a root, or with p_inf = 0, x follows G and g is -b. For an `Exponential`
     profile g is 0.
     """
@@ -253,7 +255,7 @@ def prefactor_power(profile: Rational | Exponential) -> float:
     series = AgeSeries(profile)
     if p_inf == 0 or (p_inf < 1 and 1 - p_inf > p_inf * series.laplace(-p_inf).total):
         return -survival_power(profile)
-    s = max(regimes.decay_rate(profile), -p_inf * (1 - regimes.CLOSEST))
+    s = max(regimes.decay_rate(profile), -p_inf * (1 - rates.CLOSEST))
     # At a root 1 + Ghat = (1 + s) / p_inf, and F' is 1 + the mean age of the series.
     return amplitude * (1 + s) / (p_inf * (1 + series.laplace(s).age))
 
@@ -269,13 +271,13 @@ class FrozenSolution(NamedTuple):
 def frozen_solution(
     profile: Exponential, x0: float, t: ArrayLike = 0.0
 ) -> FrozenSolution:
-    """Solve the linear theory with G(t) replaced by its limit (Appendix B).
+    """Solve the linear theory with G(t) replaced by its limit.
 
-    With ``G = (p0; lam)_inf``, ``mu = 1 - lam`` and ``z = L(t) / mu``,
+    With ``S_inf = (p0; lam)_inf``, ``nu = 1 / (1 - lam)`` and ``z = nu L(t)``,
 
-        x_young = exp(-t - z) y(z),   x = exp(-t - z) (y(z) - y'(z)),
+        x_young = exp(-t - z) psi(z),   x = exp(-t - z) (psi(z) - psi'(z)),
 
-    where y solves Kummer's equation with the parameters G / mu and 1 / mu. Taking
+    where psi solves Kummer's equation with the parameters nu S_inf and nu. Taking
     Tricomi's U as its second solution keeps this regular at lam = 1/2, 2/3, ...,
     where a second power series does not exist.
 
@@ -293,7 +295,7 @@ def frozen_solution(
     x, x_young : float or ndarray
         Of the shape of `t`.
     plateau : float
-        x(infinity). The paper's constant c2 is ``plateau * p0 / (lam * x0)``.
+        x(infinity), which is ``x0 S_inf M(1 + nu S_inf, 1 + nu, nu p0)``.
     """
     mp = context()
     p0, p_inf, lam = _parameters(profile, Exponential)
@@ -304,30 +306,30 @@ def frozen_solution(
         young = _at_times(lambda t: x0 * mp.exp(-t), t)
         return FrozenSolution(_at_times(lambda t: x0, t), young, x0)
 
-    kummer, tricomi = special.kummer, special.tricomi
-    limit, mu = special.q_pochhammer(p0, lam), 1 - lam
-    a, b, z0 = limit / mu, 1 / mu, p0 / mu
-    # These weights make y'(z0) = 0: at first every agent is young.
-    m0, u0 = kummer(a + 1, b + 1, z0), tricomi(a + 1, b + 1, z0)
+    M, U = special.kummer, special.tricomi
+    S_inf, nu = special.q_pochhammer(p0, lam), 1 / (1 - lam)
+    u, z0 = nu * S_inf, nu * p0
+    # These weights make psi'(z0) = 0: at first every agent is young.
+    M0, U0 = M(u + 1, nu + 1, z0), U(u + 1, nu + 1, z0)
 
-    def y(z: Any) -> Any:
-        return u0 * kummer(a, b, z) + mu * m0 * tricomi(a, b, z)
+    def psi(z: Any) -> Any:
+        return U0 * M(u, nu, z) + M0 / nu * U(u, nu, z)
 
     def minus_slope(z: Any) -> Any:
-        return limit * (m0 * tricomi(a + 1, b + 1, z) - u0 * kummer(a + 1, b + 1, z))
+        return S_inf * (M0 * U(u + 1, nu + 1, z) - U0 * M(u + 1, nu + 1, z))
 
-    scale = x0 * mp.exp(z0) / y(z0)
+    scale = x0 * mp.exp(z0) / psi(z0)
 
     def in_time(part: Callable[[Any], Any]) -> Any:
         def value(t: Any) -> Any:
-            t = min(t, 2000 / mu)  # no float changes after this
-            z = z0 * mp.exp(-mu * t)
+            t = min(t, 2000 * nu)  # no float changes after this
+            z = z0 * mp.exp(-t / nu)
             return scale * mp.exp(-t - z) * part(z)
 
         return _at_times(value, t)
 
-    young = in_time(y)
-    plateau = scale * limit * m0 * mp.gamma(b) / mp.gamma(a + 1) * z0**-b
+    young = in_time(psi)
+    plateau = x0 * S_inf * M0
     return FrozenSolution(young + in_time(minus_slope), young, float(plateau))
 
 

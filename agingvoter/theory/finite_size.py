@@ -12,26 +12,26 @@ from agingvoter.theory.numerics import backward
 def scaled_variance(
     profile: Profile, x0: float, times: ArrayLike, *, noise: float = 0.0
 ) -> Floats:
-    """Return N Var x(t) over the runs on a complete graph, as N goes to infinity.
+    """Return V(t) = N Var x(t) over the runs on a complete graph, as N grows.
 
-    Let v_i^+(s) and v_i^-(s) be the change in N x(t) that is caused by one more agent
-    of age i, at +1 or -1, at an earlier time s. An attempt flips that agent with the
-    chance w, and otherwise ages it. Either way v jumps::
+    Let v_i^+ and v_i^- be the change in N x(t) that is caused by one more agent of age
+    i, at +1 or -1, at an earlier time t'. An attempt flips that agent with the chance
+    phi, and otherwise it climbs a rung. Either way v jumps::
 
-        w_i^+    = a/2 + (1 - a) p_i (1 - x)
-        flip_i^+ = v_0^- - v_i^+,        age_i^+ = v_{i+1}^+ - v_i^+
+        phi_i^+  = a/2 + (1 - a) p_i (1 - x)
+        flip_i^+ = v_0^- - v_i^+,        climb_i^+ = v_{i+1}^+ - v_i^+
 
     and likewise at -1. The variance is the sum of the squared jumps, along the path of
     the mean field::
 
-        N Var x(t) = integral from 0 to t of sum x_i [w flip**2 + (1 - w) age**2] ds
+        V(t) = integral from 0 to t of sum x_i [phi flip**2 + (1 - phi) climb**2] dt'
 
-    v itself runs backwards from v^+(t) = 1 and v^-(t) = 0. An agent counts through its
-    own jumps and, at +1, through its pull on everybody else::
+    v itself runs backwards from v^+ = 1 and v^- = 0 at t' = t. An agent counts through
+    its own jumps and, at +1, through its pull on everybody else::
 
-        -dv_i^+/ds = w flip + (1 - w) age + pull
-        -dv_i^-/ds = w flip + (1 - w) age
-        pull = (1 - a) sum_i p_i [x_i^- (flip - age)_i^- - x_i^+ (flip - age)_i^+]
+        -dv_i^+/dt' = phi flip + (1 - phi) climb + pull
+        -dv_i^-/dt' = phi flip + (1 - phi) climb
+        pull = (1 - a) sum_i p_i [x_i^- (flip - climb)_i^- - x_i^+ (flip - climb)_i^+]
 
     This is for Poisson clocks and a fixed start. It describes a finite N until N x is
     a few agents, or runs that began near a tie have had time to split.
@@ -73,18 +73,18 @@ def scaled_variance(
     t = _checks.ordered_times("times", times, backward.MAX_TIME)
 
     def equations(p: Floats, shares: Floats, v: Floats) -> tuple[Floats, Floats]:
-        """Return -dv/ds and the integrand; v is by t, opinion (+1 first), age."""
+        """Return -dv/dt' and the integrand; v is by t, opinion (+1 first), age."""
         x, rest = shares.sum(axis=1)  # rest is 1 - x, with digits of its own
-        opposed, agreeing = np.array([[rest], [x]]), np.array([[x], [rest]])
-        w = a / 2 + (1 - a) * p * opposed
-        stay = a / 2 + (1 - a) * (1 - p + p * agreeing)  # 1 - w, also if w is nearly 1
+        y = np.array([[rest], [x]])
+        phi = a / 2 + (1 - a) * p * y
+        stay = a / 2 + (1 - a) * (1 - p + p * y[::-1])  # 1 - phi, also if phi nears 1
         flip = v[:, ::-1, :1] - v
-        age = np.diff(v, append=v[..., -1:])
-        pull = (1 - a) * (p * shares * (flip - age)).sum(axis=2) @ [-1, 1]
+        climb = np.diff(v, append=v[..., -1:])
+        pull = (1 - a) * (p * shares * (flip - climb)).sum(axis=2) @ [-1, 1]
         # Only jumps of v count, so it may be shifted: here by -x pull, which keeps its
         # mean at 0 and its digits near consensus.
-        change = w * flip + stay * age + pull[:, None, None] * [[rest], [-x]]
-        squares = shares * w * flip * flip + shares * stay * age * age
+        change = phi * flip + stay * climb + pull[:, None, None] * [[rest], [-x]]
+        squares = shares * phi * flip * flip + shares * stay * climb * climb
         return change, squares.sum(axis=(1, 2))
 
     return backward.integrate(equations, profile, x0, a, t)

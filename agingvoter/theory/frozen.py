@@ -14,7 +14,7 @@ def frozen_fraction(profile: Profile, x0: float) -> float:
 
     An agent may never copy again exactly when the sum of p_i converges::
 
-        S_inf = prod_k (1 - p_k) > 0    <=>    sum_k p_k < inf
+        S_inf = prod_k (1 - p_k) > 0    <=>    B_inf = sum_k p_k < inf
 
     Then x freezes, at a value of at least S_inf x(0) that remembers the start.
     Otherwise it ends at a fixed point that attracts: the majority's consensus if p_i

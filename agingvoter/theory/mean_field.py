@@ -22,11 +22,11 @@ def mean_field(
 
         dx_i^+/dt = -x_i^+ + [1 - p_{i-1} (1 - x)] x_{i-1}^+
         dx_i^-/dt = -x_i^- + [1 - p_{i-1} x] x_{i-1}^-
-        dx_0^+/dt = -x_0^+ + x sum_j p_j x_j^-
-        dx_0^-/dt = -x_0^- + (1 - x) sum_j p_j x_j^+
+        dx_0^+/dt = -x_0^+ + x sum_k p_k x_k^-
+        dx_0^-/dt = -x_0^- + (1 - x) sum_k p_k x_k^+
 
     Here p_i y is the chance to flip when a share y opposes. With a noise a, that
-    chance is a/2 + (1 - a) p_i y.
+    chance is phi_i(y) = a/2 + (1 - a) p_i y.
 
     Steps and the range of ages are chosen for you. ``x``, ``x_young`` (which is x_0^+)
     and ``rho`` are good to 1e-6, relative, for values above 1e-290. A tie stays a tie.

@@ -1,19 +1,14 @@
 """The fate of a small minority: the rate of the linear theory, and the regimes."""
 
 from dataclasses import dataclass
-from functools import cache, partial
 from typing import Any
 
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from agingvoter import _checks
 from agingvoter.profiles import Profile, unknown_tail
-from agingvoter.theory.numerics import flows, search
+from agingvoter.theory.numerics import flows, rates
 from agingvoter.theory.numerics.series import AgeSeries, elementwise
-
-# A root nearer to the edge s = -p_inf than this fraction of it is reported as the edge.
-CLOSEST = 1e-12
 
 
 def survival_laplace(profile: Profile, s: ArrayLike) -> Any:
@@ -45,7 +40,7 @@ def survival_laplace(profile: Profile, s: ArrayLike) -> Any:
 
 
 def decay_rate(profile: Profile) -> float:
-    """Return the rate s of the linear theory, in which x behaves as exp(s t).
+    """Return the rate s_1 of the linear theory, in which x behaves as exp(s_1 t).
 
     It is the root of ``F(s) = s + 1 - p_inf (1 + Ghat(s))``, or -p_inf where there
     is none. A power of t may multiply the exponential; see
@@ -68,39 +63,7 @@ def decay_rate(profile: Profile) -> float:
     than k, and its rate can lie below -p_inf: for p0 = 1 it is p_inf - 1. The full
     mean field is then slower, and `classify` gives its rate.
     """
-    return _linear_rate(AgeSeries(profile))
-
-
-def _linear_rate(series: AgeSeries) -> float:
-    series.require_limit(or_mean=True)
-    p_inf = series.profile.p_inf
-    if series.is_constant:
-        return 0.0
-    if series.profile.p0 == 1:
-        return p_inf - 1
-    if p_inf == 0:
-        return -1.0 if series.has_certain_copy else 0.0
-
-    @cache
-    def balance(s: float) -> float:
-        """F(s) / (1 + Ghat(s)), which rises with s and stays finite."""
-        sums = series.laplace(s)
-        # The two forms are equal; the first keeps its digits when p is nearly flat.
-        if sums.spread < p_inf and p_inf * sums.total < 2 * (1 + s):
-            return s + sums.excess
-        return (1 + s) / sums.total - p_inf
-
-    if balance(0.0) == 0:
-        return 0.0
-    low, high = 0.0, 2 * p_inf
-    distance = 1.0
-    while balance(low) > 0:
-        if distance < CLOSEST:
-            series.require_limit()
-            return series.edge
-        distance /= 32
-        low, high = series.edge * (1 - distance), low
-    return brentq(balance, low, high, xtol=1e-300, rtol=1e-13, maxiter=500)
+    return rates.linear_rate(AgeSeries(profile))
 
 
 @dataclass(frozen=True, repr=False)
@@ -114,7 +77,7 @@ class Regime:
     "neutral"               x has no drift: every value is a fixed point
     "coexistence"           x grows away from consensus, as exp(rate t)
     "exponential"           x falls as exp(rate t), times a slower factor
-    "stretched-exponential" log x falls as -t**exponent
+    "stretched-exponential" ln x falls as -t**exponent
     "power-law"             x falls as t**-exponent
     "frozen"                x stops at a value that depends on where it began
     ======================= ===================================================
@@ -135,8 +98,8 @@ def classify(profile: Profile) -> Regime:
 
     With p_inf > 0 the sign of `decay_rate` decides. With p_inf = 0 the oldest agents
     rule, and ``ln x(t)`` is about a constant less ``B_t = sum(k < t) p_k``. If p_i
-    nears ``A i**-gamma``, x then freezes for gamma > 1, falls as ``t**-A`` for
-    gamma = 1, and as ``exp(-A t**(1 - gamma) / (1 - gamma))`` for gamma < 1.
+    nears ``A_p i**-gamma``, x then freezes for gamma > 1, falls as ``t**-A_p`` for
+    gamma = 1, and as ``exp(-A_p t**(1 - gamma) / (1 - gamma))`` for gamma < 1.
 
     Parameters
     ----------
@@ -146,10 +109,10 @@ def classify(profile: Profile) -> Regime:
     -------
     Regime
         Has `.kind`: "neutral", "coexistence", "exponential", "power-law",
-        "stretched-exponential" or "frozen". `.rate` is s in x ~ exp(s t), for
+        "stretched-exponential" or "frozen". `.rate` is s_1 in x ~ exp(s_1 t), for
         "exponential" (negative) and "coexistence" (positive; 0 if growth is slower
-        than exponential). `.exponent` is b in x ~ t**-b for "power-law", and k in
-        log x ~ -t**k for "stretched-exponential". Otherwise they are None.
+        than exponential). `.exponent` is b in x ~ t**-b for "power-law", and
+        1 - gamma for "stretched-exponential". Otherwise they are None.
 
     Raises
     ------
@@ -169,51 +132,41 @@ def classify(profile: Profile) -> Regime:
     if series.is_constant:
         return Regime("neutral")
     if p_inf == 0:
-        return _without_floor(series)
-    drift, error = flows.drift(series, 0.0)
-    if abs(drift) <= error:
+        if profile.tail is None:
+            raise _undecided(profile, "p_inf is 0")
+        A_p, gamma = profile.tail
+        if gamma > 1:
+            return Regime("frozen")
+        if gamma == 1:
+            return Regime("power-law", exponent=A_p)
+        return Regime("stretched-exponential", exponent=1 - gamma)
+
+    slope, rounding = flows.drift(series, 0.0)  # R'(0), which has the sign of s_1
+    if abs(slope) <= rounding:
         return _marginal(series)
-    rate = _linear_rate(series)
-    if rate < -p_inf:
+    s_1 = rates.linear_rate(series)
+    if s_1 < -p_inf:
         series.require_limit()
-        rate = -p_inf
-    return Regime("coexistence" if rate > 0 else "exponential", rate=rate)
-
-
-def _without_floor(series: AgeSeries) -> Regime:
-    if series.tail is None:
-        raise _undecided(series, "p_inf is 0")
-    amplitude, power = series.tail
-    if power > 1:
-        return Regime("frozen")
-    if power == 1:
-        return Regime("power-law", exponent=amplitude)
-    return Regime("stretched-exponential", exponent=1 - power)
+        s_1 = -p_inf
+    return Regime("coexistence" if s_1 > 0 else "exponential", rate=s_1)
 
 
 def _marginal(series: AgeSeries) -> Regime:
     """With a linear rate of 0, x moves slowly and dx/dt is proportional to R(x)."""
     if series.tail is None:
-        raise _undecided(series, "its linear rate is 0")
-    drifts = search.resolved(partial(flows.drift, series), flows.GRID)
-    if not drifts:
+        raise _undecided(series.profile, "its linear rate is 0")
+    sign, order = rates.leading_term(series)  # R ~ sign * x**(1 + order)
+    if sign == 0:
         return Regime("neutral")
-    first = min(drifts)
-    if drifts[first] > 0:
+    if sign > 0:
         return Regime("coexistence", rate=0.0)
-    if series.tail.power > 1:
-        # R ~ -x**(1 + order) gives x ~ t**(-1 / order).
-        x = max(10 * first, 1e-6)
-        doubling = flows.drift(series, 2 * x)[0] / flows.drift(series, x)[0]
-        for order in (1, 2, 3):
-            if abs(doubling / 2**order - 1) < 0.1:
-                return Regime("power-law", exponent=1 / order)
-    raise ValueError(
-        f"cannot classify {series.profile}: its linear rate is 0, and R(x) is "
-        "negative near consensus but follows no clear power of x"
-    )
+    if order is None or series.tail.power <= 1:
+        raise ValueError(
+            f"cannot classify {series.profile}: its linear rate is 0, and R(x) is "
+            "negative near consensus but follows no clear power of x"
+        )
+    return Regime("power-law", exponent=1 / order)
 
 
-def _undecided(series: AgeSeries, reason: str) -> ValueError:
-    profile = series.profile
+def _undecided(profile: Profile, reason: str) -> ValueError:
     return unknown_tail(profile, f"cannot classify {profile}: {reason}, so its fate")

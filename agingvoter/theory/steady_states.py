@@ -1,15 +1,14 @@
 """Steady states of the mean field: lifetimes, the flow they set, and the ages.
 
-Hold the fraction at +1 fixed at x. With the noise a, an attempt at age k then flips
-an agent at +1 with the probability ``a/2 + (1 - a) p_k (1 - x)``, so the chance
-that it keeps its opinion up to age i is
+With the noise a, an attempt at age k flips an agent whom a share y opposes with the
+chance ``phi_k(y) = a/2 + (1 - a) p_k y``. Hold the share at +1 fixed at x. The chance
+that an agent at +1 keeps its opinion up to age i is then
 
-    w_i(x) = prod(k < i) [1 - a/2 - (1 - a) p_k (1 - x)].
+    w_i(x) = prod(k < i) [1 - phi_k(1 - x)].
 
 An agent at -1 has 1 - x in place of x. Everything here follows from w_i.
 """
 
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +17,7 @@ from numpy.typing import ArrayLike
 from agingvoter import _checks
 from agingvoter._checks import Floats
 from agingvoter.profiles import Profile
-from agingvoter.theory.numerics import flows, search
+from agingvoter.theory.numerics import flows
 from agingvoter.theory.numerics.series import AgeSeries, elementwise
 
 LEFT_OUT = 1e-12
@@ -122,13 +121,11 @@ def fixed_points(profile: Profile, *, noise: float = 0.0) -> Floats:
         raise ValueError(
             line + "the sum of p_i converges; frozen_fraction says where x stops"
         )
-    drift = partial(flows.drift, series, a=a)  # has the sign of R
-    samples = search.resolved(drift, flows.GRID)
-    if not samples and series.profile.p_inf > 0:
+    zeros = flows.zeros(series, a)
+    if zeros is None and series.profile.p_inf > 0:
         raise ValueError(line + "R(x) is zero throughout, to within rounding")
-
-    roots = search.roots(drift, samples, xtol=1e-300 if a else 1e-18)
-    below_half = np.array(roots if a else [0.0, *roots])
+    consensus = [0.0] if a == 0 else []
+    below_half = np.array(consensus + (zeros or []))
     return np.concatenate([below_half, [0.5], 1 - below_half[::-1]])
 
 

@@ -24,7 +24,7 @@ STRETCH = 2.0
 POINTS = chebyshev.chebpts2(15)
 TO_SERIES = np.linalg.inv(chebyshev.chebvander(POINTS, POINTS.size - 1))
 
-# From p_i, the shares by opinion and age, and v: -dv/ds and the integrand.
+# From p_i, the shares by opinion and age, and v: -dv/dt' and the integrand.
 Equations = Callable[[Floats, Floats, Floats], tuple[Floats, Floats]]
 
 

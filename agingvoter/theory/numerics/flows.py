@@ -1,4 +1,4 @@
-"""The imbalance R(x), in whichever of two forms keeps its digits.
+"""The imbalance R(x), in whichever of two forms keeps its digits, and its zeros.
 
 With <p> the mean of p_i over the steady ages of an opinion, and a the noise,
 
@@ -8,8 +8,12 @@ With <p> the mean of p_i over the steady ages of an opinion, and a the noise,
 The second is the better when p_i is close to p_inf for most agents.
 """
 
+import math
+from functools import cache, partial
+
 import numpy as np
 
+from agingvoter.theory.numerics import search
 from agingvoter.theory.numerics.series import AgeSeries
 
 ERROR = 1e-12  # of a sum over ages, relative to it
@@ -24,13 +28,26 @@ GRID = np.concatenate(
     ]
 ).tolist()
 
+# Where to look for order. No profile keeps any at a noise of 0.7.
+FAINTEST = 1e-100
+LOG_NOISES = [
+    *np.log(np.geomspace(0.7, 1e-3, 24)),
+    *np.log(np.geomspace(3e-4, 1e-12, 18)),
+    *np.log(np.geomspace(1e-16, FAINTEST, 8)),
+]
+FRACTIONS = [
+    *np.geomspace(1e-9, 1e-3, 7),
+    *(0.004, 0.012, 0.025),
+    *np.linspace(0.05, 0.45, 11),
+    *(0.48, 0.495, 0.5),
+]
+
 
 def net_flow(series: AgeSeries, x: float, a: float) -> tuple[float, float]:
     """Return R(x) at the noise a, and a size below which it may be rounding error."""
     pairs = x * (1 - x)
-    if a == 0:
-        gap, error = drift(series, x) if pairs else (0.0, 0.0)
-        return pairs * gap, pairs * error
+    if pairs == a == 0:
+        return 0.0, 0.0
     up, down = series.lifetime(x, 1 - x, a), series.lifetime(1 - x, x, a)
     inflow, outflow = (1 - x) / down.total, x / up.total
     size = a * abs(0.5 - x) + pairs * (up.spread + down.spread)
@@ -41,12 +58,43 @@ def net_flow(series: AgeSeries, x: float, a: float) -> tuple[float, float]:
 
 def drift(series: AgeSeries, x: float, a: float = 0.0) -> tuple[float, float]:
     """Return R(x) / (x (1 - x) + a) and its error. It keeps its sign at x = 0."""
-    if a:
+    if scale := x * (1 - x) + a:
         flow, error = net_flow(series, x, a)
-        return flow / (x * (1 - x) + a), error / (x * (1 - x) + a)
-    up, down = series.lifetime(x, 1 - x), series.lifetime(1 - x, x)
-    mean_up = 1 / ((1 - x) * up.total)
-    mean_down = 1 / (x * down.total) if x else series.profile.p_inf
-    if up.spread + down.spread < mean_up + mean_down:
-        return down.excess - up.excess, ERROR * (up.spread + down.spread)
-    return mean_down - mean_up, ERROR * (mean_up + mean_down)
+        return flow / scale, error / scale
+    # The limit is p_inf - 1 / f(0): the ages of the majority grow for ever.
+    up, p_inf = series.lifetime(0.0, 1.0), series.profile.p_inf
+    if up.spread < p_inf + 1 / up.total:
+        return -up.excess, ERROR * up.spread
+    return p_inf - 1 / up.total, ERROR * (p_inf + 1 / up.total)
+
+
+def resolved_drifts(series: AgeSeries, a: float = 0.0) -> dict[float, float]:
+    """Return the drift at those x of the GRID where it exceeds its rounding error."""
+    return search.resolved(partial(drift, series, a=a), GRID)
+
+
+def zeros(series: AgeSeries, a: float) -> list[float] | None:
+    """Return the zeros of R(x) between 0 and 1/2; None if it is zero throughout."""
+    samples = resolved_drifts(series, a)
+    if not samples:
+        return None
+    return search.roots(partial(drift, series, a=a), samples, 1e-300 if a else 1e-18)
+
+
+def last_noise_with_order(series: AgeSeries) -> float | None:
+    """Return the greatest noise, down to FAINTEST, at which R(x) has such a zero."""
+
+    @cache
+    def strongest_pull(log_a: float) -> float:
+        return search.maximum(partial(_pull, series, math.exp(log_a)), FRACTIONS)
+
+    log_a = search.first_positive(strongest_pull, LOG_NOISES)
+    return None if log_a is None else math.exp(log_a)
+
+
+def _pull(series: AgeSeries, a: float, x: float) -> float:
+    """Return R(x) / (a (x - 1/2)): -1 without aging, and 0 at an ordered state."""
+    if x == 0.5:  # The limit, from two points near by, as the pull is even about 1/2.
+        return (4 * _pull(series, a, 0.499) - _pull(series, a, 0.498)) / 3
+    flow, error = net_flow(series, x, a)
+    return (flow + error) / (a * (x - 0.5))  # Rounding must not pass for order.

@@ -4,6 +4,7 @@ Each looks inside the dips and peaks of its samples, where a pair of roots can h
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -27,9 +28,7 @@ def roots(estimate: Estimate, samples: dict[float, float], xtol: float) -> list[
 
     points = list(samples.items())
     dips = [
-        minimize_scalar(
-            value, bounds=(left, right), args=(np.sign(b),), options={"xatol": 1e-10}
-        ).x
+        _peak(partial(value, sign=-np.sign(b)), left, right)[0]
         for (left, a), (_, b), (right, c) in zip(
             points, points[1:], points[2:], strict=False
         )

@@ -104,8 +104,8 @@ class AgeSeries:
                 f"about {mean:.9g}"
             )
 
-    def budget(self) -> float:
-        """Return the sum of p_i / (1 - p_i/2), for p_inf = 0.
+    def gain_at_faint_noise(self) -> float:
+        """Return the sum of p_i / (2 - p_i), for p_inf = 0.
 
         Without a tail it ends at the age 1e40, and is only a lower bound.
         """
@@ -115,12 +115,12 @@ class AgeSeries:
         total, settled = 0.0, self.settles_at is not None
         for block in self._blocks():
             weights = 1 if block.panels is None else block.panels.weights.ravel()
-            part = np.sum(weights * block.excess / (1 - block.p / 2))
+            part = np.sum(weights * block.excess / (2 - block.p))
             total += part
             if block.end >= self.young and (settled or part <= 1e-17 * total):
                 break
             if block.end > 1e40:
-                return total + amplitude * block.end ** (1 - power) / (power - 1)
+                return total + amplitude / 2 * block.end ** (1 - power) / (power - 1)
         return total
 
     @property

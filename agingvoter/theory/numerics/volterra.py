@@ -1,10 +1,11 @@
 """The integro-differential equation near consensus, solved by collocation.
 
-With y = x_young and x(0) = y(0) = 1:
+With x(0) = young(0) = 1:
 
-    x(t) = y(t) + integral of G(t - s) y(s) ds,      dy/dt = -y + L(t) x
+    x(t)      = young(t) + integral of G(t - t') young(t') dt'
+    dyoung/dt = -young + L(t) x
 
-The logarithms of G, x and y are smooth in log t, whether they fall as a power or as
+The logarithms of G, x and young are smooth in log t, whether they fall as a power or as
 an exponential. They are kept as polynomials on panels that double in length, so a
 million units of time take some thirty panels.
 """
@@ -59,37 +60,40 @@ class Piecewise:
 
 @np.errstate(over="ignore", divide="ignore")
 def solve(profile: Profile, x0: float, times: Floats) -> tuple[Floats, Floats]:
-    """Return x and y at the sorted `times`, from x(0) = y(0) = x0."""
+    """Return x and young at the sorted `times`, from x(0) = young(0) = x0."""
     end = max(times[-1], 1.0)
-    log_x, log_y = (part(times) for part in _march(probabilities(profile, end), end))
-    log_y[log_y - log_x < LOG_FLOOR + 10] = -np.inf
-    x, y = np.where(times == 0, x0, np.exp(np.log(x0) + np.array([log_x, log_y])))
-    return x, y
+    log_x, log_young = (
+        part(times) for part in _march(probabilities(profile, end), end)
+    )
+    log_young[log_young - log_x < LOG_FLOOR + 10] = -np.inf
+    logs = np.log(x0) + np.array([log_x, log_young])
+    x, young = np.where(times == 0, x0, np.exp(logs))
+    return x, young
 
 
 def _march(p: Floats, end: float) -> tuple[Piecewise, Piecewise]:
-    """Return log x and log y from time 0 to `end`, given p_i for every age in reach."""
+    """Return log x and log young up to `end`, given p_i for every age in reach."""
     log_g = _memory(p, end) if p[0] < 1 else None
     log_l = PoissonAverage(log_activation(p))
-    log_x, log_y = Piecewise(), Piecewise()
+    log_x, log_young = Piecewise(), Piecewise()
     t, width, level, rate = 0.0, 1.0, 0.0, p[0] - 1
     while t < end:
         stop = end if end - t < 1.1 * width else t + width
-        width, times = stop - t, log_y.points(stop)
+        width, times = stop - t, log_young.points(stop)
         values = None
         if not _has_feature(p, t, stop):
             activation = np.exp(np.logaddexp(log_l(times), LOG_FLOOR))
-            values = _collocate(log_g, activation, log_y, times, level, rate)
+            values = _collocate(log_g, activation, log_young, times, level, rate)
         if values is None or (error := _misfit(values) / 1e-10) > 1:
             width /= 2
             if width < 1e-3:
                 raise ArithmeticError(f"the linear theory is unresolved at t = {t:g}")
             continue
         log_x.extend(stop, values[0])
-        log_y.extend(stop, values[1])
+        log_young.extend(stop, values[1])
         level, rate = values[1, -1], 2 / width * DERIVATIVE[-1] @ values[1]
         t, width = stop, min(stop, width * (2 if error < 0.1 else 1))
-    return log_x, log_y
+    return log_x, log_young
 
 
 def _memory(p: Floats, end: float) -> Piecewise:
@@ -131,14 +135,14 @@ def _has_feature(p: Floats, start: float, stop: float) -> bool:
 def _collocate(
     log_g: Piecewise | None,
     activation: Floats,
-    log_y: Piecewise,
+    log_young: Piecewise,
     times: Floats,
     level: float,
     rate: float,
 ) -> Floats | None:
-    """Return log x and log y at the `times` of a new panel; None if it is too long.
+    """Return log x and log young at the `times` of a new panel; None if too long.
 
-    There y is exp(level + rate * elapsed) times a polynomial, which starts at 1.
+    There young is exp(level + rate * elapsed) times a polynomial, which starts at 1.
     """
     start, width = times[0], times[-1] - times[0]
     elapsed = times - start
@@ -153,12 +157,12 @@ def _collocate(
         basis = chebyshev.chebvander(2 * (elapsed[row, None] - lag) / width - 1, DEGREE)
         np.add.at(recent, row, np.einsum("iq,iqk->ik", np.exp(logs), basis) @ TO_SERIES)
     if log_g is not None and start > 0:
-        own = np.broadcast_to(log_y.edges, (times.size, log_y.edges.size))
+        own = np.broadcast_to(log_young.edges, (times.size, log_young.edges.size))
         cuts = np.sort(np.hstack([own, times[:, None] - log_g.edges]).clip(0, start))
         row, _, logs = _quadrature(
-            cuts, lambda row, s: log_g(times[row, None] - s) + log_y(s)
+            cuts, lambda row, s: log_g(times[row, None] - s) + log_young(s)
         )
-        # x can exceed y by as much as 1 / L, which may not fit in a float.
+        # x can exceed young by as much as 1 / L, which may not fit in a float.
         unit = np.log(activation)
         logs += (unit - trend)[row, None]
         if logs.max() > 50:
