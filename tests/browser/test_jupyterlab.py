@@ -178,7 +178,7 @@ def test_a_fold_starts_shut_and_opens(lab, folder, name):
     heading, inside, after = (
         cells.nth(notebook.cells.index(cell)) for cell in (fold[0], fold[1], core[-1])
     )
-    expect(heading).to_contain_text("Going further")
+    expect(heading.get_by_role("heading", name="Going further")).to_be_visible()
     expect(after).to_be_visible()
     expect(inside).to_be_hidden()
     heading.locator(".jp-showHiddenCellsButton").click()
