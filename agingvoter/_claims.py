@@ -35,6 +35,8 @@ def check_limit(p: Sampler, p_inf: float) -> tuple[float, bool]:
         except FormulaError as error:
             if doublings > 48:
                 break
+            if _closes_while_it_lasts(p, p_inf):
+                return p_inf, False
             raise ValueError(
                 f"cannot confirm that p_inf={p_inf} is the limit of p_i: {error}"
             ) from error
@@ -61,6 +63,19 @@ def check_limit(p: Sampler, p_inf: float) -> tuple[float, bool]:
         f"p_inf must be the limit of p_i, got {p_inf}, but the function settles at "
         f"{runs[-1][-1]:.12g}"
     )
+
+
+def _closes_while_it_lasts(p: Sampler, p_inf: float) -> bool:
+    """Whether a long table, such as a file keeps, nears p_inf as a power of the age."""
+    gaps = []
+    with contextlib.suppress(FormulaError):
+        for doublings in range(14, 49):
+            gaps.append(np.abs(p(2.0**doublings - 1 - RUN[:32]) - p_inf).max())
+    if len(gaps) < 3:
+        return False
+    earlier, later = np.divide(gaps[-2:], gaps[-3:-1])
+    steady = later < 0.95 and abs(later - earlier) < 1e-3 * (1 - later)
+    return bool(steady or gaps[-1] <= 1e-9 * p_inf + ROUNDING)
 
 
 def _mean_of_swings(p: Sampler, p_inf: float) -> float:

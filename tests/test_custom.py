@@ -96,6 +96,15 @@ def test_rounding_or_the_end_of_a_list_does_not_spoil_a_true_limit(function, p_i
     assert_right_lifetime(av.Custom(function, p_inf))
 
 
+def test_a_long_table_is_judged_as_far_as_it_goes():
+    family = av.Rational(0.5, 0.1, 1)
+    table = family(np.arange(70_000)).tolist().__getitem__
+    assert av.decay_rate(av.Custom(table, 0.1)) == pytest.approx(av.decay_rate(family))
+    for false in 0.09, 0.1 + 1e-7:
+        with pytest.raises(ValueError, match="p_inf"):
+            av.decay_rate(av.Custom(table, false))
+
+
 def test_a_limit_that_is_rounded_off_means_the_true_one():
     own = av.Custom(lambda i: 1 / 3 + 0.3 / (i + 1), p_inf=0.3333333)
     family = av.Rational(1 / 3 + 0.3, 1 / 3, 1)

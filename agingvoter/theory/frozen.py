@@ -56,10 +56,7 @@ def frozen_fraction(profile: Profile, x0: float) -> float:
     if profile.constant_from == 0 or (p.size == 1 and not profile.gradual):
         return x0
 
-    tail = profile.tail
-    falls = bool((np.diff(p, append=profile.p_inf) <= 1e-14 * p).all())
-    if profile.gradual:
-        falls = profile.p0 > profile.p_inf
+    tail, falls = profile.tail, final_state.falls(profile, p)
     diverges = profile.p_inf > 0 or (tail is not None and tail.power <= 1)
     if diverges and falls:
         return float(x0 > 0.5)

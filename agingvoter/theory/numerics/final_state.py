@@ -29,6 +29,13 @@ def sample(profile: Profile) -> tuple[Floats, bool]:
     return np.append(p[:size], profile.p_inf), True
 
 
+def falls(profile: Profile, p: Floats) -> bool:
+    """Whether p_i never rises, beyond rounding, given its `sample`."""
+    if profile.gradual:
+        return profile.p0 > profile.p_inf
+    return bool((np.diff(p, append=profile.p_inf) <= 1e-14 * p).all())
+
+
 def no_answer(profile: Profile, reason: str) -> ValueError:
     """Return the refusal to name a final x."""
     return ValueError(f"cannot find the final x for {profile}: {reason}")

@@ -100,8 +100,8 @@ class AgeSeries:
         if self.profile.swings and not (or_mean and mean == self._stated_limit):
             raise ValueError(
                 f"p_inf must be the {'mean' if or_mean else 'limit'} of p_i for this "
-                f"answer, got {self._stated_limit}, but the function swings for ever "
-                f"about {mean:.9g}"
+                f"answer, got {self._stated_limit}, but the function swings for ever; "
+                f"a sample of its great ages has the mean {mean:.9g}"
             )
 
     def gain_at_faint_noise(self) -> float:
