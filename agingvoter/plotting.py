@@ -27,17 +27,17 @@ if TYPE_CHECKING:
 
     # What a picture needs of a result, read-only. Results call on this module to
     # draw themselves, so it does not import them.
-    @dataclass(frozen=True)
+    @dataclass(frozen=True, match_args=False)
     class CurveLike(Protocol):
         level: str
         t: Floats
 
-    @dataclass(frozen=True)
+    @dataclass(frozen=True, match_args=False)
     class ConsensusLike(Protocol):
         time: Floats
         t_max: float
 
-    @dataclass(frozen=True)
+    @dataclass(frozen=True, match_args=False)
     class IntervalsLike(Protocol):
         t: Floats
         survival: Floats

@@ -25,7 +25,7 @@ def attempt(
     half the time. Otherwise it copies the neighbour with probability p_i. So if a
     share y of its neighbours oppose it, an agent of age i flips with probability
 
-        w_i(y) = a/2 + (1 - a) p_i y.
+        phi_i(y) = a/2 + (1 - a) p_i y.
 
     The agent and its neighbour are picked at random, and `coin` is uniform in [0, 1).
     """

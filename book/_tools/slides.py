@@ -15,7 +15,7 @@ def figure_files(
     page: Path, notebook: NotebookNode, converter: Converter
 ) -> dict[str, bytes]:
     """Return the pictures of a notebook that has been run, and a page of captions."""
-    files = {}
+    files: dict[str, bytes] = {}
     captions = [f"# {converter.titles[page]}"]
     for cell in notebook.cells:
         caption = figure_options(cell.metadata).get("caption")
