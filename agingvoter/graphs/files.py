@@ -21,8 +21,16 @@ _OTHER_FORMATS = {
     r"<(!doctype )?html": "a web page; download the raw file instead",
     r'\{\s*"|\[\s*[\[{]': "JSON; see networkx.node_link_graph",
     r"(strict )?(di)?graph\b.*\{": "DOT; use networkx.nx_pydot.read_dot",
+}
+# These hold a table of links, to which header= can point.
+_FORMATS_ROUND_A_TABLE = {
     r"dl[\s,]+n\w*\s*=|dl\s*\n": "UCINET's DL; export it as Pajek or CSV",
     r"nodedef>": "GDF; export it as GEXF or CSV",
+    r"\*node (data|properties)": "VNA; export it as Pajek or CSV",
+    r"(c\b.*\n+)*p (edges?|col|sp|max|min|tw) +\d+ +\d+\s": (
+        "DIMACS; delete the lines that start with c or p, and pass columns=(1, 2) if "
+        "the others start with a letter"
+    ),
 }
 _PEAK_BYTES_PER_CELL = 300
 _PEAK_BYTES_PER_CHARACTER_OF_MARKUP = 45
@@ -131,7 +139,8 @@ def _parse(text: str, given: dict[str, Any], remarks: list[str]) -> nx.Graph:
     from agingvoter.graphs.reading import markup, numbered, readings
 
     start = text[:10_000].lstrip()
-    for signature, advice in _OTHER_FORMATS.items():
+    others = _OTHER_FORMATS | ({} if "header" in given else _FORMATS_ROUND_A_TABLE)
+    for signature, advice in others.items():
         if re.match(signature, start, re.IGNORECASE):
             raise ValueError(f"this is not an edge list but {advice}")
     is_xml = re.match(r"<(\?xml|!--|graphml|gexf)", start)

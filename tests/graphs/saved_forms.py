@@ -79,7 +79,8 @@ def neighbours(delimiter=" ", colon=""):
 
 
 def nominations(graph, rng, **other_questions):
-    frame = pd.DataFrame([list(graph[u]) for u in graph], list(graph), dtype=object)
+    rows = [dict(enumerate(graph[u])) for u in graph]
+    frame = pd.DataFrame(rows, list(graph), dtype=object)
     frame = frame.rename(columns=lambda k: f"friend{k + 1}")
     return frame.assign(**other_questions).to_csv(index_label="id")
 
@@ -122,6 +123,7 @@ CLEAR = {
     "nominations": nominations,
     "size line": counted("{n} {n} {m}\n", plain),
     "named ties": every_pair("ego,alter,tie\n"),
+    "a kind of tie": every_pair("ego,alter,advice_tie\n"),
 }
 # These may be asked about.
 DOUBTFUL = {

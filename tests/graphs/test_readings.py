@@ -55,6 +55,8 @@ def test_a_saved_network_is_read_or_offered(form, tmp_path):
         ("0 1\n1 2\n2\n", [(0, 1), (1, 2)]),
         ("a pp b c\nb pp c\nd pp a\n", ["ab", "ac", "bc", "da"]),
         ("1 2 0\n2 3 4\n3 1 1\n1 4 2\n", [(2, 3), (3, 1), (1, 4)]),
+        ("a pp b\nc pp d\nd pp e\nf pp g\n", ["ab", "cd", "de", "fg"]),
+        ("a;b;c\nd\ne;a;f;g\n", ["ab", "ac", "ea", "ef", "eg"]),
         ("0 2 1\n2 0 0\n1 0 0\n", [(0, 1), (0, 2)]),
         (
             "who,chess,choir,golf\nAnn,1,0,0\nBo,0,1,1\n",
@@ -74,6 +76,82 @@ def test_a_small_doubtful_table_is_never_misread(content, links, tmp_path):
     except ValueError:
         found = offers(path)
     assert shape(nx.Graph(links))[1] in [shape(graph)[1] for graph in found]
+
+
+def saved(tmp_path, rows, header=""):
+    path = tmp_path / "network"
+    path.write_text(header + "".join(" ".join(map(str, row)) + "\n" for row in rows))
+    return path
+
+
+def test_ties_of_0_are_found_when_only_some_people_answered(tmp_path):
+    rows = [(u, v, (u + v) % 3 // 2 * v, v % 2) for u in (1, 2) for v in range(1, 13)]
+    help_, talk = ({frozenset(row[:2]) for row in rows if row[k]} for k in (2, 3))
+    path = saved(tmp_path, rows, "ego alter help_tie sex\n")
+    assert shape(av.read_graph(path))[1] == help_
+    path = saved(tmp_path, rows, "ego alter help sex\n")
+    assert shape(offers(path)[0])[1] == help_
+    path = saved(tmp_path, rows, "ego alter help_tie talk_tie\n")
+    assert [shape(graph)[1] for graph in offers(path)[:2]] == [help_, talk]
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [
+        lambda k, rng: (k // 3,),
+        lambda k, rng: (rng.randint(1, 5), rng.randint(1, 5)),
+        lambda k, rng: (rng.choice("ABC"), rng.choice("ABC")),
+        lambda k, rng: (start := rng.randint(200, 230), start + rng.randint(1, 5)),
+    ],
+)
+def test_the_attributes_of_memberships_raise_no_question(attributes, tmp_path):
+    rng = random.Random(0)
+    links = rng.sample([(u, v) for u in range(60) for v in range(60, 80)], 200)
+    rows = [(*link, *attributes(k, rng)) for k, link in enumerate(links)]
+    assert list(av.read_graph(saved(tmp_path, rows)).edges) == list(
+        nx.Graph(links).edges
+    )
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        lambda u, v, rng: (start := rng.randint(1000, 3000), start + 5, u, v),
+        lambda u, v, rng: (rng.randint(1990, 2020), u, v),
+        lambda u, v, rng: (u, rng.choice(["pp", "pd"]), v),
+    ],
+)
+def test_a_log_with_self_loops_is_offered(row, tmp_path):
+    rng = random.Random(0)
+    links = [(rng.randrange(30), rng.randrange(30)) for _ in range(200)]
+    path = saved(tmp_path, [row(u, v, rng) for u, v in links])
+    assert shape(nx.Graph(links)) in map(shape, offers(path))
+
+
+@pytest.mark.parametrize("graph", [nx.petersen_graph(), nx.cycle_graph(9)])
+@pytest.mark.parametrize("weight", ["", " 4"])
+def test_rows_of_neighbours_alone_are_not_taken_for_links(graph, weight, tmp_path):
+    rows = [[f"{v + 1}{weight}" for v in graph[u]] for u in graph]
+    counts = f"{len(graph)} {graph.number_of_edges()}{weight and ' 1'}\n"
+    with pytest.raises(ValueError, match="METIS"):
+        av.read_graph(saved(tmp_path, rows, counts))
+
+
+def test_a_table_inside_another_format_is_read_on_request(tmp_path):
+    path = saved(tmp_path, ["e12", "e23"], "c a chain\np edge 3 2\n")
+    with pytest.raises(ValueError, match="DIMACS"):
+        av.read_graph(path)
+    graph = av.read_graph(path, header=2, columns=(1, 2))
+    assert list(graph.edges) == [(1, 2), (2, 3)]
+
+
+def test_pajek_s_relations_and_broken_rows_are_pointed_out(tmp_path):
+    path = saved(tmp_path, [], "*Vertices 3\n*Edges :1\n1 2\n*Edges :2\n2 3\n")
+    with pytest.warns(UserWarning, match="merged its 2 relations"):
+        av.read_graph(path)
+    path = saved(tmp_path, ["10", "1", "01", "1"], "*Vertices 5 2\n*Matrix\n")
+    with pytest.raises(ValueError, match=r"line 3.*3 entries"):
+        av.read_graph(path)
 
 
 def test_r_s_row_numbers_do_not_shift_named_columns(tmp_path):

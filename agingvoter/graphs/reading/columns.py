@@ -12,9 +12,11 @@ from agingvoter.graphs.reading.table import Table
 _WEIGHT = re.compile(
     "(edge|link|tie)?(weights?|strength|value|count|freq|frequency)|w|ties?|tied|linked"
 )
+_KIND_OF_TIE = re.compile(r"(?i).*[\W_](ties?|weight)")  # such as advice_tie
+_MEASURE = re.compile("rating|score|sign|duration|distance|length|cost")
 _TIME_OR_ROW = re.compile(
     r"(start|end)?(t|ts|time|timestamp|date|datetime|day|week|month|year|step|wave)"
-    r"|row|rownum|rowid|edgeid|linkid|unnamed0|"
+    r"|onset|terminus|row|rownum|rowid|edgeid|linkid|unnamed0|"
 )
 _KIND = re.compile(r".*(id|key|index|type|kind|layer|group|class|label|sign|directed)")
 _MOST_COLUMNS = 30
@@ -57,7 +59,7 @@ class Column:
 
     @property
     def may_name_nodes(self) -> bool:
-        other = self.measures or self.is_headed(_WEIGHT, _TIME_OR_ROW)
+        other = self.measures or self.is_headed(_WEIGHT, _MEASURE, _TIME_OR_ROW)
         return bool(self.filled.size) and not other
 
     def is_headed(self, *patterns: re.Pattern[str]) -> bool:
@@ -82,11 +84,55 @@ class Pair:
         """The share of rows that would link a node to itself."""
         return float(np.mean((self.a.cells == self.b.cells) & (self.a.cells > 0)))
 
+    @cached_property
+    def repeats(self) -> float:
+        """The share of rows that repeat an earlier pair."""
+        pairs = self.a.cells * len(self.a.words.texts) + self.b.cells
+        return 1 - np.unique(pairs).size / pairs.size
+
+    @property
+    def numeric(self) -> bool:
+        return self.a.numeric and self.b.numeric
+
+    @property
+    def in_order(self) -> bool:
+        """Whether no first number exceeds its second, as in spans of time."""
+        values = self.a.words.values
+        return self.numeric and not (values[self.a.cells] > values[self.b.cells]).any()
+
+    @property
+    def meets_by_chance(self) -> bool:
+        """Whether the two are equal as often as small weights or classes would be.
+
+        The ends of links avoid each other, or else draw on the same many names.
+        """
+        a, b = self.a, self.b
+        if not self.loops or (self.shared >= 0.7 and b.distinct.size > 10):
+            return False
+        i, j = (np.bincount(c.filled, minlength=len(a.words.texts)) for c in (a, b))
+        return bool(2 * self.loops > i @ j / a.cells.size**2)
+
     @property
     def is_like_a_network(self) -> bool:
-        # Small weights can be the numbers of nodes too, but meet them by chance.
-        by_chance = self.b.place > self.a.place + 1 and self.b.numeric and self.loops
-        return self.shared >= 0.3 and self.loops < 0.3 and not by_chance
+        # A word in both columns is no coincidence, as a number may be.
+        enough = self.shared >= 0.3 if self.numeric else self.shared > 0
+        apart = self.b.place > self.a.place + 1 and self.b.numeric and self.shared < 0.7
+        return enough and self.loops < 0.3 and not (apart and self.meets_by_chance)
+
+    @property
+    def is_like_two_kinds(self) -> bool:
+        """Whether they are like people and clubs, and unlike times, ids or layers."""
+        a, b = self.a, self.b
+        if (
+            self.repeats > 0.3
+            or a.numeric != b.numeric
+            or a.distinct.size == a.cells.size
+        ):
+            return False
+        if not a.numeric:
+            return True
+        steps = np.diff(np.union1d(a.values, b.values))  # numbered in one run
+        return bool(steps.size and steps.max() <= 4 * steps.min())
 
     @property
     def is_like_two_sides(self) -> bool:
@@ -104,9 +150,7 @@ class Pair:
             return False
         if a.measures and b.measures:
             return True
-        backwards = a.words.values[a.cells] > b.words.values[b.cells]
-        in_order = a.numeric and b.numeric and not backwards.any()
-        return in_order and (a.name == "start" or a.place >= 2)
+        return self.in_order and (a.name == "start" or a.place >= 2)
 
 
 def margin(table: Table) -> int:
@@ -151,7 +195,7 @@ def possible_ends(table: Table, names: tuple[str, ...]) -> tuple[list[Columns], 
         recur = first.a.measures and first.b.measures and first.shared > 0.5
         if len(rivals) == 1 and rivals[0].shared and (spans or not recur):
             return [rivals[0].places], ""
-    elif not first.shared and (rivals := rivals or _two_sided(others, first)):
+    elif not first.shared and (rivals := _rivals_of_two_kinds(others, first)):
         doubt = "have no name in common"
     else:
         rivals = [pair for pair in others if _is_as_likely(pair, first)]
@@ -160,24 +204,47 @@ def possible_ends(table: Table, names: tuple[str, ...]) -> tuple[list[Columns], 
     return ends, f"columns {first.places} {doubt}" if rivals else ""
 
 
-def _two_sided(others: list[Pair], first: Pair) -> list[Pair]:
-    return [] if first.is_like_two_sides else [p for p in others if p.is_like_two_sides]
+def _rivals_of_two_kinds(others: list[Pair], first: Pair) -> list[Pair]:
+    """Return the pairs that stand beside `first`, which may be people and clubs."""
+    rivals = [pair for pair in others if pair.is_like_a_network]
+    if not rivals and not first.is_like_two_sides:
+        rivals = [pair for pair in others if pair.is_like_two_sides]
+    if not (rivals and first.is_like_two_kinds):
+        return rivals
+
+    def may_be_attributes(rival: Pair) -> bool:
+        if rival.a.place > first.b.place:
+            short = rival.numeric and not first.a.long
+            return short or rival.in_order or rival.meets_by_chance
+        if not rival.numeric or (rival.a is first.b and rival.shared >= 0.7):
+            return False
+        far = rival.b.place > rival.a.place + 2 and rival.shared < 0.7
+        return far or rival.b.rises or rival.meets_by_chance or not first.a.long
+
+    return [rival for rival in rivals if not may_be_attributes(rival)]
 
 
 def _is_as_likely(rival: Pair, first: Pair) -> bool:
-    """Tell whether the third column may be an end, and one of the first two not."""
+    """Tell whether a later column may be an end, and one of the first two not."""
     a, b, c = first.a, first.b, rival.b
+    if rival.a.place > b.place and first.in_order:  # then a and b may be a span
+        far_better = a.long and 0 < first.shared < 0.3 and rival.shared >= 0.7
+        return far_better and rival.is_like_a_network and not rival.meets_by_chance
     if c.place != b.place + 1:
         return False
     if rival.a is a:  # then b is a kind of link
+        if b.distinct.size == 1 and not (b.numeric or c.numeric):
+            return 2 * c.distinct.size > a.distinct.size > 2 or rival.is_like_a_network
         few = b.distinct.size == 1 or (b.long and rival.shared > 2 * first.shared)
-        return rival.is_like_a_network and few and not c.rises
+        is_no_end = c.rises or (b.numeric and rival.meets_by_chance)
+        return rival.is_like_a_network and few and not is_no_end
     if a.counts_rows and rival.loops < 0.3:
         # In a chain or a ring, too, the first column counts.
         chained = first.shared >= 0.8 and not first.loops and not c.counts_rows
         if chained and (b.counts_rows or rival.shared < first.shared):
             return False
         is_a_tree = c.distinct.size == a.distinct.size and b.numeric == c.numeric
+        is_a_tree &= not c.values.min(initial=np.inf) > 1e6 > b.values.max(initial=0)
         return rival.is_like_a_network or is_a_tree or not (b.numeric or c.numeric)
     if not (a.long and rival.is_like_a_network) or (c.rises and not a.rises):
         return False
@@ -197,24 +264,31 @@ def zeros(table: Table, k: int) -> np.ndarray:
 
 def possible_weights(
     table: Table, names: tuple[str, ...], ends: Columns
-) -> tuple[int | None, int | None]:
-    """Return the column whose zeros surely mean no link, or else one where they may."""
+) -> tuple[int | None, list[int]]:
+    """Return the column whose zeros surely mean no link, and any where they may."""
     rest = [k for k in range(min(table.width, _MOST_COLUMNS)) if k not in ends]
-    headed = [k for k in rest if k < len(names) and _WEIGHT.fullmatch(plain(names[k]))]
-    if headed:
-        return headed[0], None
-    for k in rest:
-        absent = zeros(table, k)
-        if absent.all() or not absent.any():
-            continue
-        column = Column(table, k, names)
-        if column.is_headed(_TIME_OR_ROW, _KIND):
-            continue
-        nodes = np.union1d(table.column(ends[0]), table.column(ends[1])).size
-        every_pair = 2 * len(table) >= nodes * (nodes - 1) and nodes > 3
+    headed = [k for k in rest if k < len(names)]
+    if weights := [k for k in headed if _WEIGHT.fullmatch(plain(names[k]))]:
+        return weights[0], []
+    ties = [k for k in headed if _KIND_OF_TIE.fullmatch(names[k])]
+    if len(ties) == 1:
+        return ties[0], []
+    mixed = [k for k in ties or rest if 0 < zeros(table, k).sum() < len(table)]
+    if ties or not mixed:
+        return None, mixed
+
+    pair = Pair(*(Column(table, k, names) for k in ends))
+    nodes = np.union1d(pair.a.distinct, pair.b.distinct).size
+    every_pair = 2 * len(table) >= nodes * (nodes - 1) and nodes > 3
+
+    def may_be_a_tie(column: Column) -> bool:
         two_valued = column.distinct.size == 2
-        if column.rises and not two_valued:
-            continue  # a time, or the number of the row
-        if every_pair or (k == max(ends) + 1 and (two_valued or not names)):
-            return None, k
-    return None, None
+        if column.is_headed(_TIME_OR_ROW, _KIND) or (column.rises and not two_valued):
+            return False
+        if every_pair or column.place != max(ends) + 1:
+            return every_pair
+        # Where pairs come again, the column more likely says when they met.
+        unnamed = not names and (pair.repeats < 0.1 or table.width > 3)
+        return two_valued or unnamed or zeros(table, column.place).mean() > 0.4
+
+    return None, [k for k in mixed if may_be_a_tie(Column(table, k, names))]

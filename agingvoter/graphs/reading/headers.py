@@ -122,6 +122,8 @@ def _starts_by_evidence(table: Table) -> list[Start]:
         if _heads_numbers(table, above[-1]):
             return [_below(table, above[-1], _took(top[above[-1]], "the header"))]
         doubt = top[above[0]].says("may be a header or a link")
+        if first_link == len(top) > 5:
+            doubt += ", and no name comes again, as in a table of nodes"
         return [Start(False, (), table), _below(table, above[0], doubt=doubt)]
 
     titles_end = next(

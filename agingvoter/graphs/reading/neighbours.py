@@ -1,6 +1,6 @@
 """The evidence that each row of a table is a node and its neighbours."""
 
-from itertools import count, takewhile
+from itertools import count, product, takewhile
 from typing import Literal
 
 import numpy as np
@@ -41,6 +41,9 @@ def fit(table: Table, names: tuple[str, ...]) -> Fit:
             return "sure"
     if listed or table.width == 2:
         return "possible" if known else None
+    usual = np.bincount(table.widths).argmax()
+    if not (names or repeats) and (table.widths.min() == 1 or table.width > usual):
+        return "possible"  # and as a list of links it is faulty
     # Weights are few and small, and so meet the numbers of nodes by chance.
     later = words.same[table.from_column(2)[0]]
     varied = 2 * np.unique(later).size > np.unique(table.column(1)).size
@@ -56,6 +59,26 @@ def fit_as_sif(table: Table, names: tuple[str, ...]) -> Fit:
     kinds = np.setdiff1d(table.column(1), [0])
     apart = not np.isin(kinds, table.column(0)).any()
     return "possible" if apart and 2 * kinds.size <= len(table) else None
+
+
+def refuse_rows_without_their_node(table: Table) -> None:
+    """In METIS, line k below the counts holds the neighbours of node k, and not k."""
+    n, m = (table.words.values[table[:1].column(k)[0]] for k in (0, 1))
+    rest = table[1:]
+    if not 3 < len(rest) <= n < 2 * len(rest):
+        return
+    for first, step in product((0, 1), (1, 2)):  # nodes and links may have weights
+        if rest.widths.sum() != first * n + step * 2 * m:
+            continue
+        others, rows = (found[::step] for found in rest.from_column(first))
+        i, j = rest.lines[rows] - table.lines[0], table.words.values[others]
+        if np.isin(i * n + j, j * n + i).all():
+            raise ValueError(
+                table.row(0).says(
+                    "counts nodes and links as METIS does; delete it and any weights, "
+                    "start each row with its number, and pass layout='adjacency'"
+                )
+            )
 
 
 def among_other_columns(table: Table, names: tuple[str, ...]) -> tuple[int, ...]:

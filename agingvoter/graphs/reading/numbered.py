@@ -39,6 +39,7 @@ def parse_pajek(text: str, remarks: list[str]) -> nx.Graph:
     labels: dict[int, str] = {}
     arcs: list[tuple[int, int]] = []
     n = first_mode = row = absent = 0
+    relations: set[str] = set()
     section = ""
     for line, cells in _pajek_lines(text):
         try:
@@ -47,6 +48,7 @@ def parse_pajek(text: str, remarks: list[str]) -> nx.Graph:
                 if n and section not in _PAJEK_LINKS:
                     remarks.append(f"ignored all from line {line}, {cells[0]}")
                     break
+                relations.update(c for c in cells[1:2] if c.startswith(":"))
                 if section == "*vertices":
                     n, first_mode = int(cells[1]), int("".join(cells[2:3]) or 0)
                     _checks.fits_in_memory(f"{n:,} nodes", n * _BYTES_PER_NODE)
@@ -55,6 +57,8 @@ def parse_pajek(text: str, remarks: list[str]) -> nx.Graph:
                 labels[_numbered(cells[0], n)] = "".join(cells[1:2])
                 continue
             if section == "*matrix":
+                if len(cells) != n - first_mode:
+                    raise ValueError(f"a row must have {n - first_mode:,} entries")
                 source = _numbered(row := row + 1, n)
                 targets = [k for k, c in enumerate(cells, first_mode + 1) if float(c)]
             elif section.endswith("list"):
@@ -74,6 +78,8 @@ def parse_pajek(text: str, remarks: list[str]) -> nx.Graph:
         raise ValueError("it holds no links")
     if absent:
         remarks.append(f"took {counted(absent, 'row')} of weight 0 for no link")
+    if len(relations) > 1:
+        remarks.append(f"merged its {len(relations)} relations into one network")
     name: dict[int, Hashable] = {k: k for k in range(1, n + 1)}
     if len(set(labels.values()) - {""}) == n:
         name.update(labels)

@@ -104,6 +104,8 @@ def _readings(cells: Table, given: Options, declared: set[str]) -> Iterator[Read
     header, layout = given.get("header"), given.get("layout")
     if "columns" in given or "weight" in given or "konect" in declared:
         layout = layout or "edges"
+    if layout is None and header is None:
+        neighbours.refuse_rows_without_their_node(cells)
     if layout == "matrix" or (layout is None and cells.width > 2):
         matrix = as_matrix(cells, header)
         if matrix and (layout or matrix.sure):
@@ -186,7 +188,7 @@ def _edge_lists(
             remarks = (f"ignored all columns but {a!r} and {b!r}",)
 
     for ends in pairs:
-        weight, maybe = None, None
+        weight, maybe = None, list[int]()
         if "weight" not in given and "konect" in declared:
             weight = None if columns.zeros(body, 2).all() else 2
         elif "weight" not in given:
@@ -197,14 +199,14 @@ def _edge_lists(
         # Where only the header is in doubt, the offer need name nothing else.
         settled = body.widths.min() == body.width == 2 and not doubt
         options = {} if settled and len(start.names) <= 2 else {"columns": ends}
-        if maybe is None:
+        if not maybe:
             yield Reading(options, partial(build, weight, declared), doubt, remarks)
         elif "columns" in given:
-            remark = f"kept every row; pass weight={maybe} if 0 there means no link"
+            remark = f"kept every row; pass weight={maybe[0]} if 0 there means no link"
             yield Reading(options, partial(build, None, declared), remarks=(remark,))
         else:
-            zero = doubt or f"a 0 in column {maybe} may mean that there is no link"
-            for asked, used in ((maybe, maybe), (False, None)):
+            zero = doubt or f"a 0 in column {maybe[0]} may mean that there is no link"
+            for asked, used in (*zip(maybe, maybe, strict=True), (False, None)):
                 choice = options | {"weight": asked}
                 yield Reading(choice, partial(build, used, declared), zero)
 
