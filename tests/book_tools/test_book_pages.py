@@ -16,6 +16,7 @@ CHAPTERS = [
     for part in TOC["parts"]
     if part.get("numbered")
     for entry in part["chapters"]
+    if entry["file"] != "book/playground"  # it moves as a whole
 ]
 NOTEBOOKS = [path.stem for path in notebooks.find_notebooks()]
 
