@@ -188,4 +188,5 @@ def _peak_memory(n: int, runs: int = 1) -> int:
         f"runs={runs}, workers=1, progress=False); "
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
-    return 1024 * int(subprocess.check_output([sys.executable, "-c", code]))
+    quietly = [sys.executable, "-W", "ignore"]  # two agents have no minority of a tenth
+    return 1024 * int(subprocess.check_output([*quietly, "-c", code]))

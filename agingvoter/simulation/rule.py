@@ -43,4 +43,5 @@ def attempt(
 @inlined
 def at_age(table: Floats, age: Any) -> float:
     """Read a table by age, such as p_i, whose last entry holds for ever."""
-    return table[np.uint32(min(age, table.size - 1))]
+    # In floats, since the compiler makes a branch of min for whole numbers.
+    return table[np.uint32(min(float(age), table.size - 1.0))]
