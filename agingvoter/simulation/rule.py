@@ -32,7 +32,8 @@ def attempt(
     age, opinion = cells[agent] >> 1, cells[agent] & 1
     opposed = (cells[agent] ^ cells[neighbour]) & 1
     by_noise = coin < noise / 2
-    copies = coin - noise / 2 < (1 - noise) * at_age(p, age)
+    p_i = at_age(p, float(age))  # a float, or the compiler makes a slow branch of it
+    copies = coin - noise / 2 < (1 - noise) * p_i
     if by_noise | (copies & opposed):
         cells[agent] = 1 - opinion  # the other opinion, at age 0
         return True
@@ -43,5 +44,4 @@ def attempt(
 @inlined
 def at_age(table: Floats, age: Any) -> float:
     """Read a table by age, such as p_i, whose last entry holds for ever."""
-    # In floats, since the compiler makes a branch of min for whole numbers.
-    return table[np.uint32(min(float(age), table.size - 1.0))]
+    return table[np.uint32(min(age, table.size - 1))]
